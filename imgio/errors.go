@@ -1,0 +1,49 @@
+package imgio
+
+import (
+	"errors"
+	"fmt"
+)
+
+// The kinds of trouble with a file. Test for them with [errors.Is].
+var (
+	ErrTooLarge    = errors.New("image too large")
+	ErrUnsupported = errors.New("unsupported image format")
+	ErrDamaged     = errors.New("damaged image")
+	ErrBlank       = errors.New("blank image")
+)
+
+// FileError says which file could not be used. Its text names the file, says what would work, and is safe to show to
+// whoever sent the file.
+type FileError struct {
+	Index int // in the slice of files, from 0
+	Name  string
+	Err   error
+}
+
+func (e *FileError) Error() string {
+	if e.Name == "" {
+		return fmt.Sprintf("image %d: %v", e.Index+1, e.Err)
+	}
+	return fmt.Sprintf("%s: %v", e.Name, e.Err)
+}
+
+func (e *FileError) Unwrap() error { return e.Err }
+
+// refusal is one of the kinds of trouble, in words that fit the case.
+type refusal struct {
+	kind error
+	text string
+}
+
+func (r *refusal) Error() string { return r.text }
+func (r *refusal) Unwrap() error { return r.kind }
+
+func refuse(kind error, format string, args ...any) error {
+	return &refusal{kind, fmt.Sprintf(format, args...)}
+}
+
+// unsupported refuses a kind of file, such as "a TIFF with signed samples", that any image editor can convert.
+func unsupported(what string) error {
+	return refuse(ErrUnsupported, "this is %s, which cannot be read; save it as PNG or JPEG", what)
+}
