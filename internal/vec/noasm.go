@@ -1,0 +1,18 @@
+//go:build !amd64 || noasm
+
+package vec
+
+// Accelerated tells whether the assembly runs.
+const Accelerated = false
+
+const absent = "vec: no assembly in this build"
+
+func axpyAVX(_, _, _ []float64, _ float64)                   { panic(absent) }
+func dotAVX(_, _ []float64) float64                          { panic(absent) }
+func maxAVX(_ []float64) float64                             { panic(absent) }
+func raiseAVX(_, _ []float64, _, _ float64)                  { panic(absent) }
+func expAVX(_, _ []float64, _ float64) float64               { panic(absent) }
+func mismatchAVX(_, _, _, _ []float64) (float64, float64)    { panic(absent) }
+func advanceAVX(_ []float32, _, _, _ []float64)              { panic(absent) }
+func dotsAVX(_, _ []float32, _ []float64) (float64, float64) { panic(absent) }
+func addScaledAVX(_ []float64, _ []float32, _ float64)       { panic(absent) }

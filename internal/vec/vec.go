@@ -1,0 +1,150 @@
+// Package vec holds the float64 vector loops of the solvers.
+//
+// Each function is documented by its Go loop. On amd64 with AVX2 and FMA, assembly does the leading multiple of eight
+// elements and the Go loop the rest; elsewhere, and under the build tag noasm, the Go loop does them all. Every slice
+// must be at least as long as the first.
+package vec
+
+import "math"
+
+//go:generate go run ./gen -out vec_amd64.s -stubs vec_amd64.go -pkg vec
+
+// head is how many leading elements of n the assembly takes.
+func head(n int) int {
+	if Accelerated {
+		return n &^ 7
+	}
+	return 0
+}
+
+// Axpy sets dst = a·x + y.
+func Axpy(dst []float64, a float64, x, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	h := head(len(dst))
+	if h > 0 {
+		axpyAVX(dst[:h], x, y, a)
+	}
+	for i := h; i < len(dst); i++ {
+		dst[i] = a*x[i] + y[i]
+	}
+}
+
+// Dot returns Σ x·y.
+func Dot(x, y []float64) float64 {
+	y = y[:len(x)]
+	var sum float64
+	h := head(len(x))
+	if h > 0 {
+		sum = dotAVX(x[:h], y)
+	}
+	for i := h; i < len(x); i++ {
+		sum += x[i] * y[i]
+	}
+	return sum
+}
+
+// Max returns the largest element, or −∞ if there is none.
+func Max(x []float64) float64 {
+	top := math.Inf(-1)
+	h := head(len(x))
+	if h > 0 {
+		top = maxAVX(x[:h])
+	}
+	for _, v := range x[h:] {
+		if v > top {
+			top = v
+		}
+	}
+	return top
+}
+
+// Raise sets dst = max(dst, a·x + b).
+func Raise(dst []float64, a float64, x []float64, b float64) {
+	x = x[:len(dst)]
+	h := head(len(dst))
+	if h > 0 {
+		raiseAVX(dst[:h], x, a, b)
+	}
+	for i := h; i < len(dst); i++ {
+		if v := a*x[i] + b; v > dst[i] {
+			dst[i] = v
+		}
+	}
+}
+
+// Exp sets dst = exp(x + shift) and returns the sum of dst. Powers below −700 give 0; those above 700 count as 700.
+func Exp(dst, x []float64, shift float64) float64 {
+	x = x[:len(dst)]
+	var sum float64
+	h := head(len(dst))
+	if h > 0 {
+		sum = expAVX(dst[:h], x, shift)
+	}
+	for i := h; i < len(dst); i++ {
+		dst[i] = exp(x[i] + shift)
+		sum += dst[i]
+	}
+	return sum
+}
+
+// Mismatch compares b = exp(x + y) with r, whose logarithm is logR. It returns Σ |b − r| and Σ (b − r + r log(r/b)).
+func Mismatch(x, y, r, logR []float64) (l1, divergence float64) {
+	y, r, logR = y[:len(x)], r[:len(x)], logR[:len(x)]
+	h := head(len(x))
+	if h > 0 {
+		l1, divergence = mismatchAVX(x[:h], y, r, logR)
+	}
+	for i := h; i < len(x); i++ {
+		logB := x[i] + y[i]
+		d := exp(logB) - r[i]
+		l1 += math.Abs(d)
+		divergence += d + r[i]*(logR[i]-logB)
+	}
+	return l1, divergence
+}
+
+// Advance sets change = w·x − last, then last = w·x.
+func Advance(change []float32, last, w, x []float64) {
+	last, w, x = last[:len(change)], w[:len(change)], x[:len(change)]
+	h := head(len(change))
+	if h > 0 {
+		advanceAVX(change[:h], last, w, x)
+	}
+	for i := h; i < len(change); i++ {
+		v := float64(w[i] * x[i])
+		change[i], last[i] = float32(v-last[i]), v
+	}
+}
+
+// Dots returns Σ x·y and Σ x·z, summed in float64.
+func Dots(x, y []float32, z []float64) (xy, xz float64) {
+	y, z = y[:len(x)], z[:len(x)]
+	h := head(len(x))
+	if h > 0 {
+		xy, xz = dotsAVX(x[:h], y, z)
+	}
+	for i := h; i < len(x); i++ {
+		xy += float64(x[i]) * float64(y[i])
+		xz += float64(x[i]) * z[i]
+	}
+	return xy, xz
+}
+
+// AddScaled sets dst += a·x.
+func AddScaled(dst []float64, a float64, x []float32) {
+	x = x[:len(dst)]
+	h := head(len(dst))
+	if h > 0 {
+		addScaledAVX(dst[:h], x, a)
+	}
+	for i := h; i < len(dst); i++ {
+		dst[i] += a * float64(x[i])
+	}
+}
+
+func exp(x float64) float64 {
+	if x < -700 {
+		return 0
+	}
+	return math.Exp(min(x, 700))
+}
