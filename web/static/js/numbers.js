@@ -1,0 +1,53 @@
+// Numbers as people type and read them.
+
+/**
+ * Reads "0.5", "0,5", "1/2" or "50%", and gives NaN for anything else. It only steers the controls: the server gets
+ * the text as typed and has the last word.
+ * @param {string} text
+ */
+export function parseNumber(text) {
+  const match = /^([\d.e+-]+)(?:\/([\d.e+-]+))?(%?)$/i.exec(text.replace(/\s/g, "").replaceAll(",", "."));
+  return match ? Number(match[1]) / Number(match[2] ?? 1) / (match[3] ? 100 : 1) : Number.NaN;
+}
+
+/**
+ * @param {number} value
+ * @param {number} low
+ * @param {number} high
+ */
+export function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}
+
+/** @param {number[]} values */
+export function sum(values) {
+  return values.reduce((total, value) => total + value, 0);
+}
+
+/**
+ * @param {number} value
+ * @param {number} digits
+ */
+export function significant(value, digits) {
+  return String(Number(value.toPrecision(digits)));
+}
+
+/** @param {number} count */
+export function formatCount(count) {
+  return count.toLocaleString("en");
+}
+
+/** @param {number} seconds */
+export function formatSeconds(seconds) {
+  return `${significant(seconds, seconds < 10 ? 2 : 3)} s`;
+}
+
+/** @param {number} error */
+export function formatError(error) {
+  return error > 0 && error < 1e-4 ? error.toExponential(1) : significant(error, 2);
+}
+
+/** @param {number[]} shares Fractions of 1. */
+export function formatShares(shares) {
+  return shares.map((share) => `${Math.round(100 * share)}%`).join(", ");
+}

@@ -1,0 +1,104 @@
+// Zooming and panning inside the picture's frame.
+
+import { find, onClick } from "./dom.js";
+import { arrowStep, onDrag, pointIn } from "./gestures.js";
+import { clamp, significant } from "./numbers.js";
+
+/** @import {Point} from "./gestures.js" */
+
+/** @typedef {{zoom: number, x: number, y: number}} View The top left of what shows, in fractions of the picture. */
+
+const MAX_ZOOM = 32;
+const CENTRE = { x: 0.5, y: 0.5 };
+
+export class Zoom {
+  /** @type {View} */
+  view = { zoom: 1, x: 0, y: 0 };
+  #reset = find("#zoom-reset", HTMLButtonElement);
+  #frame;
+  #onChange;
+
+  /**
+   * @param {HTMLElement} frame
+   * @param {(view: View) => void} onChange
+   */
+  constructor(frame, onChange) {
+    this.#frame = frame;
+    this.#onChange = onChange;
+    onClick("#zoom-in", () => this.#scale(2));
+    onClick("#zoom-out", () => this.#scale(1 / 2));
+    onClick("#zoom-reset", () => this.reset());
+    frame.addEventListener("dblclick", (event) => this.#scale(event.shiftKey ? 1 / 2 : 2, pointIn(frame, event)));
+    frame.addEventListener("keydown", (event) => this.#key(event));
+    frame.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+
+    let held = CENTRE;
+    onDrag(frame, {
+      start: (at) => {
+        held = at;
+      },
+      move: (at) => {
+        this.#pan(held.x - at.x, held.y - at.y);
+        held = at;
+      },
+    });
+  }
+
+  reset() {
+    this.#set(1, 0, 0);
+  }
+
+  /** @param {KeyboardEvent} event */
+  #key(event) {
+    if (event.ctrlKey || event.metaKey) return;
+    const step = arrowStep(event);
+    if (step && this.view.zoom > 1) this.#pan(step.x / 10, step.y / 10);
+    else if (event.key === "+" || event.key === "=") this.#scale(2);
+    else if (event.key === "-") this.#scale(1 / 2);
+    else if (event.key === "0") this.reset();
+    else return;
+    event.preventDefault();
+  }
+
+  /**
+   * A pinch on a touchpad arrives as the wheel with Ctrl. The plain wheel scrolls the page until one has zoomed in.
+   * @param {WheelEvent} event
+   */
+  #wheel(event) {
+    if (!event.ctrlKey && this.view.zoom === 1) return;
+    event.preventDefault();
+    this.#scale(2 ** (-clamp(event.deltaY, -40, 40) / 100), pointIn(this.#frame, event));
+  }
+
+  /**
+   * @param {number} factor
+   * @param {Point} [fixed] The place in the frame that stays still.
+   */
+  #scale(factor, fixed = CENTRE) {
+    const { zoom, x, y } = this.view;
+    const next = clamp(zoom * factor, 1, MAX_ZOOM);
+    const shrink = 1 / zoom - 1 / next;
+    this.#set(next, x + fixed.x * shrink, y + fixed.y * shrink);
+  }
+
+  /**
+   * @param {number} right In fractions of the frame.
+   * @param {number} down
+   */
+  #pan(right, down) {
+    const { zoom, x, y } = this.view;
+    if (zoom > 1) this.#set(zoom, x + right / zoom, y + down / zoom);
+  }
+
+  /**
+   * @param {number} zoom
+   * @param {number} x
+   * @param {number} y
+   */
+  #set(zoom, x, y) {
+    this.view = { zoom, x: clamp(x, 0, 1 - 1 / zoom), y: clamp(y, 0, 1 - 1 / zoom) };
+    this.#frame.dataset.zoomed = String(zoom > 1);
+    this.#reset.textContent = `${significant(zoom, 2)}×`;
+    this.#onChange(this.view);
+  }
+}
