@@ -1,4 +1,4 @@
-// Package problem reads a multimarginal transport problem from JSON:
+// Package problem solves a user's own multimarginal transport problem, which it reads from JSON:
 //
 //	{"cost": [[0, 1], [1, 0]], "marginals": [[0.5, 0.5], ["1/3", "2/3"]]}
 //

@@ -34,6 +34,19 @@ func Numbers(text string, want int) ([]float64, error) {
 	return values, nil
 }
 
+// Words splits a list at commas, semicolons and spaces. If it has the wanted number of places, as ",dark," has three,
+// the empty ones are kept.
+func Words(text string, want int) []string {
+	list := strings.ReplaceAll(Clean(text), ";", ",")
+	if places := strings.Split(list, ","); len(places) == want {
+		for i := range places {
+			places[i] = Clean(places[i])
+		}
+		return places
+	}
+	return strings.Fields(strings.ReplaceAll(list, ",", " "))
+}
+
 func isPercent(item string) bool { return strings.HasSuffix(item, "%") }
 
 const useSemicolons = "to use decimal commas, separate the values with semicolons, as in 0,5; 0,25"

@@ -48,11 +48,6 @@ func Choice[T ~string](text string, choices ...T) (T, error) {
 	return "", fmt.Errorf("%s is not a choice; use %s or %s", quote(text), strings.Join(names[:last], ", "), names[last])
 }
 
-// Words splits a list at commas, semicolons and spaces.
-func Words(text string) []string {
-	return strings.FieldsFunc(Clean(text), func(r rune) bool { return r == ',' || r == ';' || r == ' ' })
-}
-
 // Number reads one finite number, such as 0.25, 0,25, 2.5e-1, 1/4 or 25%.
 func Number(text string) (float64, error) {
 	body, percent := strings.CutSuffix(Clean(text), "%")

@@ -87,6 +87,16 @@ func TestChoice(t *testing.T) {
 	wantError(t, "grey", err, `"grey" is not a choice; use auto, light or dark`)
 }
 
+func TestWords(t *testing.T) {
+	for text, want := range map[string]string{
+		"a,b,c": "a|b|c", " A; b ;C; ": "a|b|c", "a b\tc": "a|b|c", "['a', 'b', 'c']": "a|b|c", ",b,": "|b|", "a,": "a", " ": "",
+	} {
+		if got := strings.Join(Words(text, 3), "|"); got != want {
+			t.Errorf("%q: got %q, want %q", text, got, want)
+		}
+	}
+}
+
 // FuzzNumbers checks that values are finite and read back the same, and that messages are short, plain text.
 func FuzzNumbers(f *testing.F) {
 	for _, seed := range []string{"1,1,2", "0,5; 1/3; 50%", "1,000", "１e−3", "\x1b[2J" + strings.Repeat("9", 400)} {
@@ -95,7 +105,11 @@ func FuzzNumbers(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, want int) {
 		values, listErr := Numbers(text, want)
 		_, countErr := Count(text)
-		for _, err := range []error{listErr, countErr} {
+		var choiceErr error
+		if words := Words(text, want); len(words) > 0 {
+			_, choiceErr = Choice(words[0], "light", "dark")
+		}
+		for _, err := range []error{listErr, countErr, choiceErr} {
 			if err != nil && (len(err.Error()) > 1000 || !utf8.ValidString(err.Error()) || strings.ContainsAny(err.Error(), "\x1b\n")) {
 				t.Fatalf("unfit to show: %q", err)
 			}
