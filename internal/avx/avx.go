@@ -74,3 +74,15 @@ func F32(v float64) operand.Mem { return I32(int32(math.Float32bits(float32(v)))
 
 // I32 returns a constant of eight equal int32s.
 func I32(v int32) operand.Mem { return Bits(uint64(uint32(v))<<32 | uint64(uint32(v))) }
+
+// Arg loads a pointer or integer argument.
+func Arg(name string) reg.Register {
+	return build.Load(build.Param(name), build.GP64())
+}
+
+// Vector loads 32 bytes.
+func Vector(m operand.Mem) reg.VecVirtual {
+	v := build.YMM()
+	build.VMOVUPS(m, v)
+	return v
+}

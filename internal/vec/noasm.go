@@ -3,7 +3,7 @@
 package vec
 
 // Accelerated tells whether the assembly runs.
-const Accelerated = false
+var Accelerated = false
 
 const absent = "vec: no assembly in this build"
 

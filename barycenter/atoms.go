@@ -1,0 +1,120 @@
+package barycenter
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/barylab/barylab/internal/par"
+	"github.com/barylab/barylab/internal/vec"
+	"github.com/barylab/barylab/internal/wide"
+)
+
+// Atom is a point of the barycenter's support, with its mass.
+type Atom struct{ X, Y, Mass float64 }
+
+// Atoms returns the barycenter's free support, ordered by Y and then X, with equal positions merged and a total mass of 1.
+//
+// A dense plan lists its atoms, but for the lightest billionth of the mass; so does a single image. A factored plan has
+// too many, and gives a sample: n independent, exact draws of mass 1/n each, the same ones for the same seed.
+func (r *Result) Atoms(n int, seed uint64) []Atom {
+	if r.dense || len(r.plan.images) == 1 {
+		return merge(r.plan.listAtoms())
+	}
+	return merge(r.plan.drawAtoms(max(n, 0), seed))
+}
+
+func merge(atoms []Atom) []Atom {
+	// Positions that differ by rounding errors alone are equal.
+	key := func(v float64) int64 { return int64(v*(1<<30) + 0.5) }
+	order := func(a, b Atom) int {
+		if c := cmp.Compare(key(a.Y), key(b.Y)); c != 0 {
+			return c
+		}
+		return cmp.Compare(key(a.X), key(b.X))
+	}
+	slices.SortFunc(atoms, order)
+	merged, total := atoms[:0], 0.0
+	for _, atom := range atoms {
+		total += atom.Mass
+		if last := len(merged) - 1; last >= 0 && order(merged[last], atom) == 0 {
+			merged[last].Mass += atom.Mass
+		} else {
+			merged = append(merged, atom)
+		}
+	}
+	for i := range merged {
+		merged[i].Mass /= total
+	}
+	return merged
+}
+
+// drawAtoms draws y from Π up_k, and then each x_k from e^β_k K_k(·, y): first its row, then its column.
+func (p *plan) drawAtoms(n int, seed uint64) []Atom {
+	f := newFactored(p.level)
+	nodes := drawSorted(rand.New(rand.NewPCG(seed, math.MaxUint64)), f.latent(p.beta), n)
+	atoms := make([]Atom, n)
+	for k, image := range p.images {
+		f.Set(k, p.beta[k]) // leaves each row's sum in f.half
+		beta := slices.Repeat([]float64{math.Inf(-1)}, image.rows*image.cols)
+		image.each(func(i, x, y int) { beta[image.inBox(x, y)] = p.beta[k][i] })
+		a := image.weight / (2 * p.eta)
+		par.For(p.threads, f.stripCount(), func(worker, s int) {
+			first, _ := slices.BinarySearch(nodes, s*lanes*f.lattice.y.N)
+			end, _ := slices.BinarySearch(nodes, (s+1)*lanes*f.lattice.y.N)
+			rng := rand.New(rand.NewPCG(seed, uint64(k)<<32|uint64(s)))
+			sums := f.workers[worker].logs
+			wide.ToLog(sums, f.half[s*f.stride:][:image.rows], 0)
+			terms := make([]float64, max(image.rows, image.cols))
+			for i := first; i < end; i++ {
+				y := f.lattice.node(nodes[i])
+				row := drawNear(rng, terms[:image.rows], sums[nodes[i]%lanes:], lanes, a, y.y-float64(image.top))
+				col := drawNear(rng, terms[:image.cols], beta[row*image.cols:], 1, a, y.x-float64(image.left))
+				atoms[i].X += image.weight * float64(image.left+col)
+				atoms[i].Y += image.weight * float64(image.top+row)
+				atoms[i].Mass = 1
+			}
+		})
+	}
+	return atoms
+}
+
+// drawSorted draws n indices with the given probabilities, and returns them in order.
+func drawSorted(rng *rand.Rand, probabilities []float64, n int) []int {
+	quantiles := make([]float64, n)
+	for i := range quantiles {
+		quantiles[i] = rng.Float64()
+	}
+	slices.Sort(quantiles)
+	drawn, sum, last := make([]int, 0, n), 0.0, 0
+	for i, p := range probabilities {
+		if p > 0 {
+			sum, last = sum+p, i
+		}
+		for len(drawn) < n && quantiles[len(drawn)] < sum {
+			drawn = append(drawn, i)
+		}
+	}
+	for len(drawn) < n { // the sum fell short of 1 by a rounding error
+		drawn = append(drawn, last)
+	}
+	return drawn
+}
+
+// drawNear draws an index i of terms, which it overwrites, in proportion to exp(logs[i·stride] − a(i − centre)²).
+func drawNear(rng *rand.Rand, terms, logs []float64, stride int, a, centre float64) (drawn int) {
+	for i := range terms {
+		gap := float64(i) - centre
+		terms[i] = logs[i*stride] - a*gap*gap
+	}
+	left := rng.Float64() * vec.Exp(terms, terms, -vec.Max(terms))
+	for i, term := range terms {
+		if term > 0 {
+			if drawn, left = i, left-term; left < 0 {
+				break
+			}
+		}
+	}
+	return drawn
+}

@@ -1,0 +1,134 @@
+package barycenter
+
+import (
+	"math"
+
+	"github.com/barylab/barylab/grid"
+	"github.com/barylab/barylab/internal/par"
+	"github.com/barylab/barylab/internal/vec"
+	"github.com/barylab/barylab/internal/wide"
+)
+
+// Density returns the barycenter as a picture that sums to 1, with scale×scale pixels for each of the canvas. A scale
+// below 1 counts as 1.
+//
+// The picture is the atoms smoothed by a Gaussian of variance η, or of about ¼ px² if that is more, since a narrower
+// one would show as moiré. It is computed at each scale, not resampled. Tails that leave the canvas are mirrored back.
+// Where just one image has weight, the picture is that image, interpolated if enlarged.
+func (r *Result) Density(scale int) grid.Grid { return r.plan.density(max(scale, 1)) }
+
+func (p *plan) density(scale int) grid.Grid {
+	var samples table
+	var xs, ys sampling
+	if len(p.images) == 1 {
+		xs, ys = ownPixels(p.width, scale), ownPixels(p.height, scale)
+		samples = p.sampleImage(xs, ys)
+	} else {
+		x, y := p.extent()
+		smoothing := p.smoothing(scale)
+		xs, ys = p.sampling(x, p.width, scale, smoothing), p.sampling(y, p.height, scale, smoothing)
+		samples = p.sampleProduct(xs, ys)
+	}
+
+	picture := grid.New(len(xs.taps), len(ys.taps))
+	par.For(p.threads, picture.Height, func(_, y int) {
+		from, to := samples.values[y*xs.N:(y+1)*xs.N], picture.Row(y)
+		for x, taps := range xs.taps {
+			for _, t := range taps {
+				to[x] += t.weight * samples.scales[t.sample/lanes] * float64(from[t.sample])
+			}
+		}
+	})
+	factor := 1 / picture.Sum()
+	for i := range picture.Values {
+		picture.Values[i] *= factor
+	}
+	return picture
+}
+
+// table is halfway to the picture: it has the picture's rows and the sampling's columns. Each strip of eight columns has
+// its own scale.
+type table struct {
+	values []float32
+	scales []float64
+}
+
+func newTable(xs, ys sampling) table {
+	return table{make([]float32, xs.N*len(ys.taps)), make([]float64, xs.N/lanes)}
+}
+
+// put fills strip s from its samples, which it gets row by row.
+func (t table) put(s int, samples []float64, ys sampling) {
+	for y, taps := range ys.taps {
+		to := (*[lanes]float32)(t.values[(y*len(t.scales)+s)*lanes:])
+		for _, tap := range taps {
+			for l, v := range (*[lanes]float64)(samples[tap.sample*lanes:]) {
+				to[l] += float32(tap.weight * v)
+			}
+		}
+	}
+}
+
+func (p *plan) sampleImage(xs, ys sampling) table {
+	image, t := p.images[0], newTable(xs, ys)
+	top, strips := vec.Max(image.mass), make([]float64, xs.N*ys.N)
+	image.each(func(i, x, y int) { strips[(x/lanes*ys.N+y)*lanes+x%lanes] = image.mass[i] / top })
+	for s := range t.scales {
+		t.put(s, strips[s*ys.N*lanes:], ys)
+		t.scales[s] = 1
+	}
+	return t
+}
+
+// stripsAtOnce is how many strips share a row pass in sampleProduct.
+const stripsAtOnce = 8
+
+// sampleProduct evaluates Π_k up_k, a few strips at a time, so that no up_k is held whole.
+func (p *plan) sampleProduct(xs, ys sampling) table {
+	points := plane{xs.Axis, ys.Axis}
+	workers := newWorkers(p.threads, max(points.longest(), wide.Pad(max(p.width, p.height))))
+	sources, passes := make([][]wide.Cell, len(p.images)), make([]kernels, len(p.images))
+	par.For(p.threads, len(p.images), func(worker, k int) {
+		image, shift := p.images[k], -vec.Max(p.beta[k])
+		passes[k] = p.kernels(image.weight, image.box, points)
+		sources[k] = make([]wide.Cell, image.box.nodes()/lanes)
+		for b := range image.bands {
+			workers[worker].load(sources[k][b*image.box.x.N:][:image.box.x.N], image, b, p.beta[k], shift)
+		}
+	})
+
+	t, stride := newTable(xs, ys), wide.Pad(p.height)+1
+	halves, products := make([]wide.Cell, p.threads*stripsAtOnce*stride), make([]wide.Cell, p.threads*stripsAtOnce*ys.N)
+	par.For(p.threads, (len(t.scales)+stripsAtOnce-1)/stripsAtOnce, func(worker, batch int) {
+		w, half, product := &workers[worker], halves[worker*stripsAtOnce*stride:], products[worker*stripsAtOnce*ys.N:]
+		first := batch * stripsAtOnce
+		strips := min(stripsAtOnce, len(t.scales)-first)
+		for k, image := range p.images {
+			for b := range image.bands {
+				passes[k].x.Apply(w.out[:lanes*strips], lanes*first, sources[k][b*image.box.x.N:], w.scratch)
+				wide.Transpose(half[lanes*b:], stride, w.out, lanes, strips)
+			}
+			for s := range strips {
+				up, sofar := w.out[:ys.N], product[s*ys.N:][:ys.N]
+				passes[k].y.Apply(up, 0, half[s*stride:], w.scratch)
+				if k == 0 {
+					copy(sofar, up)
+				} else {
+					wide.Mul(sofar, sofar, up)
+				}
+			}
+		}
+		for s := range strips {
+			samples := w.logs[:lanes*ys.N]
+			wide.ToLog(samples, product[s*ys.N:][:ys.N], 0)
+			t.scales[first+s] = vec.Max(samples)
+			vec.Exp(samples, samples, -t.scales[first+s])
+			t.put(first+s, samples, ys)
+		}
+	})
+	top := vec.Max(t.scales)
+	for s, log := range t.scales {
+		t.scales[s] = math.Exp(max(log-top, -300))
+	}
+	return t
+}

@@ -1,0 +1,176 @@
+package barycenter
+
+import (
+	"math"
+
+	"github.com/barylab/barylab/internal/par"
+	"github.com/barylab/barylab/internal/vec"
+	"github.com/barylab/barylab/internal/wide"
+)
+
+// lowerBound turns the potentials into a feasible point of the linear program's dual, and returns its value. It gives
+// away a small part of slack, the gap that the bounds have in any case, to save time.
+//
+// From f_k = ηβ_k, with y on a net of spacing s over the atoms' range, it sets for each k in turn
+//
+//	g_l(y) = min_x (½λ_l‖x − y‖² − f_l(x))        f_k(x) = min_y (½λ_k‖x − y‖² + Σ_{l≠k} g_l(y)).
+//
+// Then Σ f_k(x_k) ≤ ½ Σ λ_k‖x_k − y‖² for all y, which is at most C(x) + s²/4 for the y nearest to A(x). The code holds
+// u_k = ½λ_k‖x‖² − f_k and v_k = ½λ_k‖y‖² − g_k, for which both minima are convex conjugates, axis by axis.
+func (p *plan) lowerBound(slack float64) float64 {
+	const rounds = 2
+	n := newNet(p.level, slack)
+	u := make([]float64, 0, p.width*p.height)
+	for k, image := range p.images[1:] {
+		u = u[:image.cols*image.rows]
+		fillWith(u, math.Inf(1))
+		image.each(func(i, x, y int) {
+			u[image.inBox(x, y)] = image.weight*point{float64(x), float64(y)}.squared()/2 - p.eta*p.beta[k+1][i]
+		})
+		n.up(k+1, u)
+	}
+	values, all := make([]float64, len(p.images)), make([]float64, cap(u))
+	for step := range rounds * len(p.images) {
+		k := step % len(p.images)
+		image := p.images[k]
+		n.down(k, all)
+		u, values[k] = u[:image.cols*image.rows], 0
+		fillWith(u, math.Inf(1))
+		image.each(func(i, x, y int) {
+			at := image.inBox(x, y)
+			u[at] = all[at]
+			values[k] += image.mass[i] * (image.weight*point{float64(x), float64(y)}.squared()/2 - u[at])
+		})
+		if step < rounds*len(p.images)-1 {
+			n.up(k, u)
+		}
+	}
+	bound := -(n.x.Step*n.x.Step + n.y.Step*n.y.Step) / 8
+	for _, v := range values {
+		bound += v - 1e-11*(math.Abs(v)+float64(p.width*p.width+p.height*p.height)) // for rounding errors
+	}
+	return max(bound, 0)
+}
+
+func (s *support) inBox(x, y int) int { return (y-s.top)*s.cols + x - s.left }
+
+// net holds the v_k, column by column.
+type net struct {
+	plane
+	*level
+	v [][]float64
+	// half has the net's columns and an image's rows: stride values for each column.
+	half   []float64
+	stride int
+	hulls  []hull
+}
+
+// leastNetNodes is how many nodes a net may have even where the lattice has fewer.
+const leastNetNodes = 1 << 18
+
+func newNet(l *level, slack float64) *net {
+	x, y := l.extent()
+	over := func(i interval, step float64) wide.Axis {
+		gaps := math.Ceil((i.hi - i.lo) / step)
+		return wide.Axis{First: i.lo, Step: (i.hi - i.lo) / max(gaps, 1), N: int(gaps) + 1}
+	}
+	n := &net{level: l, stride: l.height | 1}
+	most := max(l.lattice().nodes(), leastNetNodes)
+	for step := min(math.Sqrt(0.4*slack), 1); n.nodes() == 0 || n.nodes() > most; step *= 1.1 {
+		n.plane = plane{over(x, step), over(y, step)}
+	}
+	for range l.images {
+		n.v = append(n.v, make([]float64, n.nodes()))
+	}
+	n.half = make([]float64, n.stride*n.x.N)
+	for range l.threads {
+		n.hulls = append(n.hulls, newHull(max(n.longest(), l.width, l.height)))
+	}
+	return n
+}
+
+// up sets v_k(y) = max_x (λ_k⟨x, y⟩ − u(x)), for u over the image's box.
+func (n *net) up(k int, u []float64) {
+	image := n.images[k]
+	par.For(n.threads, image.rows, func(worker, row int) {
+		h := &n.hulls[worker]
+		line := h.line[:n.x.N]
+		h.conjugate(line, n.x, image.weight, u[row*image.cols:(row+1)*image.cols], image.box.x)
+		for j, v := range line {
+			n.half[j*n.stride+row] = -v
+		}
+	})
+	par.For(n.threads, n.x.N, func(worker, j int) {
+		n.hulls[worker].conjugate(n.v[k][j*n.y.N:(j+1)*n.y.N], n.y, image.weight, n.half[j*n.stride:][:image.rows], image.box.y)
+	})
+}
+
+// down sets u(x) = max_y (λ_k⟨x, y⟩ − ½‖y‖² + Σ_{l≠k} v_l(y)) over the image's box.
+func (n *net) down(k int, u []float64) {
+	image := n.images[k]
+	par.For(n.threads, n.x.N, func(worker, j int) {
+		h := &n.hulls[worker]
+		line := h.line[:n.y.N]
+		for i := range line {
+			line[i] = point{n.x.At(float64(j)), n.y.At(float64(i))}.squared() / 2
+		}
+		for l, v := range n.v {
+			if l != k {
+				vec.Axpy(line, -1, v[j*n.y.N:], line)
+			}
+		}
+		h.conjugate(n.half[j*n.stride:][:image.rows], image.box.y, image.weight, line, n.y)
+	})
+	par.For(n.threads, image.rows, func(worker, row int) {
+		h := &n.hulls[worker]
+		line := h.line[:n.x.N]
+		for j := range line {
+			line[j] = -n.half[j*n.stride+row]
+		}
+		h.conjugate(u[row*image.cols:(row+1)*image.cols], image.box.x, image.weight, line, n.x)
+	})
+}
+
+// hull is one goroutine's working memory.
+type hull struct {
+	line    []float64
+	corners []point
+}
+
+func newHull(n int) hull { return hull{make([]float64, n), make([]point, n)} }
+
+// conjugate sets dst[j] = max_i (weight·out_j·in_i − src[i]), in linear time: only the corners of the lower convex hull of
+// the points (in_i, src[i]) can win, and they win in order. src may hold +∞.
+func (h *hull) conjugate(dst []float64, out wide.Axis, weight float64, src []float64, in wide.Axis) {
+	corners, n := h.corners, 0
+	for i, v := range src {
+		if v > math.MaxFloat64 {
+			continue
+		}
+		p := point{in.At(float64(i)), v}
+		for ; n >= 2; n-- {
+			if a, b := corners[n-2], corners[n-1]; (b.y-a.y)*(p.x-b.x) < (p.y-b.y)*(b.x-a.x) {
+				break
+			}
+		}
+		corners[n] = p
+		n++
+	}
+	if n == 0 {
+		fillWith(dst, math.Inf(-1))
+		return
+	}
+	at := 0
+	for j := range dst {
+		slope := weight * out.At(float64(j))
+		best := slope*corners[at].x - corners[at].y
+		for ; at+1 < n; at++ {
+			next := slope*corners[at+1].x - corners[at+1].y
+			if next < best {
+				break
+			}
+			best = next
+		}
+		dst[j] = best
+	}
+}
