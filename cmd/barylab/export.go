@@ -1,0 +1,84 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+
+	"github.com/spf13/pflag"
+
+	"github.com/barylab/barylab/internal/run"
+)
+
+func exportCommand(kind run.ExportKind) command {
+	c := command{name: string(kind)}
+	steps := "`N` steps from one image to the next "
+	if kind == run.Triangle {
+		c.summary = "three images' barycenters over a grid of weights, as one PNG"
+		c.usage = "[settings] [--steps N] [-o triangle.png] IMAGE IMAGE IMAGE"
+		c.help = `Draws the barycenters of three images in a triangle, each at the place of its weights: the first
+image at the top, the second at the bottom left. Each is at most 160 px, unless --size is given.`
+		steps += "(default 6, which makes 28 barycenters)"
+	} else {
+		c.summary = "a looping GIF that morphs through images"
+		c.usage = "[settings] [--steps N] [-o morph.gif] IMAGE IMAGE..."
+		c.help = `Draws a looping GIF of barycenters that passes through 2 to 16 images in turn.
+It is at most 256 px, unless --size is given.`
+		steps += "(default 20, or fewer for five images or more)"
+	}
+	c.define = func(flags *pflag.FlagSet) action { return defineExport(flags, kind, steps) }
+	return c
+}
+
+func defineExport(flags *pflag.FlagSet, kind run.ExportKind, stepsHelp string) action {
+	file := output{flag: "-o", extension: filepath.Ext(kind.FileName())}
+	flags.StringVarP(&file.path, "output", "o", kind.FileName(), "the `FILE` to write")
+	var options run.ExportOptions
+	defineFlag(flags, &options.Steps, "steps", countUpTo(kind.MaxSteps()), stepsHelp)
+	values := fields{}
+	values.define(flags, "size", "eta", "tolerance", "mass")
+	defineLimits(flags, &options.TimeLimit, &options.Threads)
+
+	return func(ctx context.Context, t terminal, paths []string) error {
+		settings, err := run.ParseSettings(values, len(paths))
+		if err != nil {
+			return err
+		}
+		if _, err := (run.Spec{Settings: settings}).ParseExport(string(kind)); err != nil {
+			return err
+		}
+		if file.path == "" {
+			return usageError("-o needs a file name")
+		}
+		if err := checkOutputs(paths, false, file); err != nil {
+			return err
+		}
+		job, err := loadJob(ctx, t, paths, settings)
+		if err != nil {
+			return err
+		}
+
+		var content bytes.Buffer
+		progress := newBar(t.err)
+		options.FullSize = settings.Size != 0
+		options.Progress = func(completed, total int) {
+			progress.show(float64(completed)/float64(total), "%d of %d barycenters", completed, total)
+		}
+		unconverged, err := job.Export(ctx, &content, kind, options)
+		progress.clear()
+		if err != nil {
+			return err
+		}
+		var warning string
+		if unconverged > 0 {
+			warning = fmt.Sprintf("%s met a limit before converging. Try a smaller --size, a larger --eta or more time.",
+				plural(unconverged, "barycenters"))
+		}
+		return finish(t, false, nil, warning, file.write(t, t.notes(false, file), func(w io.Writer) error {
+			_, err := content.WriteTo(w)
+			return err
+		}))
+	}
+}

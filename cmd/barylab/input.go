@@ -1,0 +1,91 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/barylab/barylab/imgio"
+	"github.com/barylab/barylab/internal/run"
+)
+
+// standardStream is the file name of standard input or output.
+const standardStream = "-"
+
+// loadJob reads the images at paths.
+func loadJob(ctx context.Context, t terminal, paths []string, settings run.Settings) (*run.Job, error) {
+	files, closeAll, err := openImages(t, paths)
+	if err != nil {
+		return nil, err
+	}
+	defer closeAll()
+	return run.Load(ctx, files, settings, run.CommandEntries)
+}
+
+func openImages(t terminal, paths []string) (files []imgio.File, closeAll func(), err error) {
+	closeAll = func() {
+		for _, file := range files {
+			if closer, ok := file.Data.(io.Closer); ok {
+				closer.Close()
+			}
+		}
+	}
+	for _, path := range paths {
+		file, err := openImage(t, path)
+		if err != nil {
+			closeAll()
+			return nil, nil, err
+		}
+		files = append(files, file)
+	}
+	return files, closeAll, nil
+}
+
+// openImage leaves a regular file on the disk, and reads anything else into memory.
+func openImage(t terminal, path string) (imgio.File, error) {
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() || path == standardStream {
+		data, err := readStream(t, path, imgio.MaxFileBytes)
+		return imgio.File{Name: path, Data: bytes.NewReader(data), Size: int64(len(data))}, err
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return imgio.File{}, cannot("read", path, err)
+	}
+	return imgio.File{Name: path, Data: file, Size: info.Size()}, nil
+}
+
+// readStream reads a file that may be a pipe, or standard input.
+func readStream(t terminal, path string, limit int64) ([]byte, error) {
+	in := t.in
+	if path != standardStream {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, cannot("read", path, err)
+		}
+		defer file.Close()
+		in = file
+	}
+	data, err := io.ReadAll(io.LimitReader(in, limit+1))
+	if err != nil {
+		return nil, cannot("read", path, err)
+	}
+	if int64(len(data)) > limit {
+		return nil, fmt.Errorf("%s is past the limit of %d MiB", path, limit>>20)
+	}
+	return data, nil
+}
+
+// cannot words a file's error with the name that the user gave, and not that of a temporary file.
+func cannot(verb, path string, err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	} else if e, ok := errors.AsType[*os.LinkError](err); ok {
+		err = e.Err
+	}
+	return fmt.Errorf("cannot %s %s: %w", verb, path, err)
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/pflag"
+
+	"github.com/barylab/barylab/imgio"
+	"github.com/barylab/barylab/internal/problem"
+	"github.com/barylab/barylab/internal/run"
+	"github.com/barylab/barylab/internal/typed"
+)
+
+const maxProblemBytes = 1 << 30
+
+func motCommand() command {
+	return command{
+		name:    "mot",
+		summary: "any multimarginal transport problem, from its cost tensor",
+		usage:   "(--eta X | --epsilon X) [--algorithm A] [--tolerance X] [--plan p.npy] [--json] PROBLEM.json",
+		help: `Solves a multimarginal transport problem, and bounds its unregularised optimum. PROBLEM.json holds
+a cost tensor as nested arrays, and a marginal that sums to 1 for each of its axes:
+
+  {"cost": [[0, 1], [1, 0]], "marginals": [[0.5, 0.5], ["1/3", "2/3"]]}
+
+The file name - is standard input or output.`,
+		define: defineMot,
+	}
+}
+
+func defineMot(flags *pflag.FlagSet) action {
+	var s problem.Settings
+	defineFlag(flags, &s.Eta, "eta", positive, "solve the entropic problem with the weight `X`, in the cost's unit")
+	defineFlag(flags, &s.Epsilon, "epsilon", positive, "find a plan that costs at most `X` more than the optimum")
+	defineFlag(flags, &s.Algorithm, "algorithm", run.ParseAlgorithm, algorithmHelp)
+	defineFlag(flags, &s.Tolerance, "tolerance", positive,
+		fmt.Sprintf("stop at the marginal error `X` (default %g); --epsilon sets its own", problem.DefaultTolerance))
+	defineFlag(flags, &s.MaxIterations, "max-iterations", countUpTo(1e9),
+		fmt.Sprintf("stop after `N` iterations at the last eta (default %d)", problem.DefaultMaxIterations))
+	defineFlag(flags, &s.Start, "start", func(text string) (string, error) { return typed.Choice(text, problem.Multiscale, problem.Zero) },
+		"start `FROM` larger etas (multiscale, the default for anderson) or, as the paper does, from zero")
+	defineLimits(flags, &s.TimeLimit, &s.Threads)
+	plan := output{flag: "--plan", extension: ".npy"}
+	flags.StringVar(&plan.path, "plan", "", "write the plan, rounded to meet the marginals, to a NumPy `FILE`")
+	asJSON := flags.Bool("json", false, "print the result as JSON")
+
+	return func(ctx context.Context, t terminal, paths []string) error {
+		if len(paths) != 1 {
+			return usageError(fmt.Sprintf("give one problem file; got %d", len(paths)))
+		}
+		if (s.Eta == 0) == (s.Epsilon == 0) {
+			return usageError("give either --eta or --epsilon")
+		}
+		if s.Epsilon != 0 && s.Tolerance != 0 {
+			fmt.Fprintln(t.err, "barylab: --epsilon sets the tolerance that its guarantee needs, so --tolerance is not used.")
+		}
+		if err := checkOutputs(paths, *asJSON, plan); err != nil {
+			return err
+		}
+		data, err := readStream(t, paths[0], maxProblemBytes)
+		if err != nil {
+			return err
+		}
+		result, err := solveProblem(ctx, newBar(t.err), data, s)
+		if err != nil {
+			return fmt.Errorf("%s: %w", paths[0], err)
+		}
+		notes := t.notes(*asJSON, plan)
+		describeProblem(notes, result)
+		return finish(t, *asJSON, result, result.Warning, plan.write(t, notes, func(w io.Writer) error {
+			return imgio.WriteNPY(w, result.Plan.Values, result.Plan.Shape...)
+		}))
+	}
+}
+
+func solveProblem(ctx context.Context, progress *bar, data []byte, s problem.Settings) (*problem.Result, error) {
+	p, err := problem.Parse(data)
+	if err != nil {
+		return nil, err
+	}
+	defer progress.clear()
+	tolerance := cmp.Or(s.Tolerance, problem.DefaultTolerance)
+	s.Progress = func(stage, stages, iteration int, marginalError float64) {
+		progress.show(overall(stage, stages, descent(marginalError, tolerance)), "iteration %d, error %.2g", iteration, marginalError)
+	}
+	return p.Solve(ctx, s)
+}
+
+func describeProblem(w io.Writer, r *problem.Result) {
+	fmt.Fprintf(w, "%s at eta %.3g after %s and %.2f s, at a marginal error of %.2g.\n",
+		outcome(r.Converged), r.Settings.Eta, plural(r.Iterations, "iterations"), r.Seconds, r.MarginalError)
+	fmt.Fprintf(w, "lower  %-14.9g no plan costs less\n", r.Cost.Lower)
+	fmt.Fprintf(w, "plan   %-14.9g the entropic plan's cost\n", r.Cost.Plan)
+	fmt.Fprintf(w, "upper  %-14.9g the rounded plan's cost, at most %.3g above the optimum\n", r.Cost.Upper, r.Cost.Upper-r.Cost.Lower)
+}

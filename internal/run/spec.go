@@ -1,0 +1,101 @@
+package run
+
+import (
+	"math"
+	"time"
+
+	"github.com/barylab/barylab/barycenter"
+	"github.com/barylab/barylab/internal/fault"
+)
+
+// Limits that differ between the server and the command.
+const (
+	ServerTimeLimit       = 2 * time.Minute
+	ServerEntries   int64 = 1 << 25 // of a dense tensor
+	CommandEntries  int64 = 1 << 30
+)
+
+// Spec is a run's canvas and settings: all that is needed to describe it and to estimate its memory. Estimates are
+// upper ones, in bytes.
+type Spec struct {
+	Width    int      `json:"width"`
+	Height   int      `json:"height"`
+	Settings Settings `json:"settings"`
+	Entries  int64    `json:"tensor_entries,omitempty"` // of a dense tensor
+}
+
+// Images is the number of inputs.
+func (s Spec) Images() int { return len(s.Settings.Weights) }
+
+// JobMemory is what Job.Encode or DecodeJob needs, WriteInput included.
+func (s Spec) JobMemory() int64 {
+	const coders = 2 << 20 // DEFLATE's tables
+	return coders + int64(s.Width*s.Height)*int64(16*s.Images()+32)
+}
+
+// SolveMemory is what DecodeJob, Execute, Solution.Encode and a PNG at the default scale need together.
+func (s Spec) SolveMemory() int64 {
+	solve, _ := barycenter.Memory(s.Width, s.Height, s.Images(), s.factored()) // Load has checked the limit
+	return max(2*s.JobMemory()+solve+s.denseMemory(), s.RenderMemory(s.DefaultScale()))
+}
+
+// RenderMemory is what DecodeJob, Restore and a PNG at that scale need. Scale 1 also serves for WriteDensity.
+func (s Spec) RenderMemory(scale int) int64 {
+	const perPixel = 6 // the picture and its PNG
+	density := barycenter.DensityMemory(s.Width, s.Height, s.Images(), scale, s.factored())
+	return 2*s.JobMemory() + density + s.denseMemory() + perPixel*int64(s.Width*scale)*int64(s.Height*scale)
+}
+
+// AtomsMemory is what DecodeJob, Restore and WriteAtoms need for so many draws.
+func (s Spec) AtomsMemory(draws int) int64 {
+	const perAtom = 96 // the list, and the table that merges equal atoms
+	return s.RenderMemory(1) + perAtom*int64(draws)
+}
+
+func (s Spec) denseMemory() int64 { return 24 * s.Entries }
+
+// factored gives the solver's settings without the dense tensor, whose size depends on more than the canvas.
+func (s Spec) factored() barycenter.Settings {
+	settings := s.Settings.solver()
+	settings.Dense = false
+	return settings
+}
+
+// checkLattice refuses a canvas that is too fine for its η, and finds the nearest settings that would do.
+func (s Spec) checkLattice() error {
+	if s.latticeFits() {
+		return nil
+	}
+	larger, smaller := s, s
+	for !larger.latticeFits() {
+		larger.Settings.Eta = (math.Floor(larger.Settings.Eta*100+1e-6) + 1) / 100
+	}
+	side := max(s.Width, s.Height)
+	for side > 1 && !smaller.latticeFits() {
+		side--
+		smaller.Width, smaller.Height = s.fitted(side)
+	}
+	return fault.New(fault.ProblemTooLarge, "eta",
+		"eta: %g on a canvas of %d×%d px is past the limit of %d lattice nodes. Use an eta of %g or more, or a size of %d or less.",
+		s.Settings.Eta, s.Width, s.Height, barycenter.MaxLatticeNodes, larger.Settings.Eta, side)
+}
+
+func (s Spec) latticeFits() bool {
+	_, err := barycenter.Memory(s.Width, s.Height, s.Images(), s.factored())
+	return !isLimit(err)
+}
+
+// fitted is the canvas's size once its long side is at most side.
+func (s Spec) fitted(side int) (width, height int) {
+	long := max(s.Width, s.Height)
+	if long <= side {
+		return s.Width, s.Height
+	}
+	return max(1, (s.Width*side+long/2)/long), max(1, (s.Height*side+long/2)/long)
+}
+
+// scaleTo is the least whole factor that enlarges the canvas's long side to side or more.
+func (s Spec) scaleTo(side int) int {
+	long := max(s.Width, s.Height)
+	return (side + long - 1) / long
+}
