@@ -6,22 +6,36 @@ import (
 	"context"
 	"fmt"
 	"sync"
+
+	"github.com/barylab/barylab/internal/fault"
 )
 
 // Budget is a number of bytes to be reserved and released. Whichever request fits
 // is granted, so a large one that waits does not hold up small ones.
 type Budget struct {
-	total int64
+	total   int64
+	whole   *Budget // that this is a part of, if any
+	purpose string  // of a part
 
+	*ledger
+	used, peak int64
+}
+
+// ledger guards a budget and its parts.
+type ledger struct {
 	mu    sync.Mutex
-	used  int64
-	peak  int64
-	freed chan struct{} // closed and replaced whenever used falls
+	freed chan struct{} // closed and replaced whenever bytes are released
 }
 
 // New returns a budget of total bytes.
 func New(total int64) *Budget {
-	return &Budget{total: total, freed: make(chan struct{})}
+	return &Budget{total: total, ledger: &ledger{freed: make(chan struct{})}}
+}
+
+// Part returns a budget that draws on b, but never for more than total bytes. It
+// sets nothing aside. The purpose, such as "previews", is for messages.
+func (b *Budget) Part(total int64, purpose string) *Budget {
+	return &Budget{total: min(total, b.total), whole: b, purpose: purpose, ledger: b.ledger}
 }
 
 // Total returns the size of the budget.
@@ -34,19 +48,29 @@ func (b *Budget) Used() (now, peak int64) {
 	return b.used, b.peak
 }
 
-// TooLargeError reports a request that no amount of waiting would satisfy.
-type TooLargeError struct{ Need, Total int64 }
-
-func (e *TooLargeError) Error() string {
-	return fmt.Sprintf("%d bytes are needed and the memory budget is %d", e.Need, e.Total)
+// Check refuses, with a *fault.Error, what no amount of waiting would make room for.
+func (b *Budget) Check(n int64) error {
+	if n <= b.total {
+		return nil
+	}
+	limit := fmt.Sprintf("the server's memory budget of %d MiB", b.total>>20)
+	if b.whole != nil {
+		limit += " for " + b.purpose
+	}
+	return fault.New(fault.ProblemTooLarge, "",
+		"This needs %d MiB, which is past %s. Try a smaller size, or fewer or smaller images.", (n+1<<20-1)>>20, limit)
 }
 
-// Check returns a *TooLargeError if n bytes are more than the whole budget.
-func (b *Budget) Check(n int64) error {
-	if n > b.total {
-		return &TooLargeError{Need: n, Total: b.total}
+// fits and add are for a caller that holds mu.
+func (b *Budget) fits(n int64) bool {
+	return b == nil || b.used+n <= b.total && b.whole.fits(n)
+}
+
+func (b *Budget) add(n int64) {
+	for ; b != nil; b = b.whole {
+		b.used += n
+		b.peak = max(b.peak, b.used)
 	}
-	return nil
 }
 
 // Hold is one piece of work's part of a budget. It is for one goroutine at a time.
@@ -58,6 +82,9 @@ type Hold struct {
 // Hold returns a hold on no bytes yet.
 func (b *Budget) Hold() *Hold { return &Hold{budget: b} }
 
+// Size returns the bytes held.
+func (h *Hold) Size() int64 { return h.size }
+
 // Grow adds n bytes to the hold, waiting for them until ctx ends. Two holds that
 // both wait to grow can block each other, so a caller that already holds bytes
 // must give a ctx with a deadline.
@@ -68,9 +95,8 @@ func (h *Hold) Grow(ctx context.Context, n int64) error {
 	}
 	for {
 		b.mu.Lock()
-		if b.used+n <= b.total {
-			b.used += n
-			b.peak = max(b.peak, b.used)
+		if b.fits(n) {
+			b.add(n)
 			b.mu.Unlock()
 			h.size += n
 			return nil
@@ -93,7 +119,7 @@ func (h *Hold) Keep(n int64) {
 	b := h.budget
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.used -= h.size - n
+	b.add(n - h.size)
 	h.size = n
 	close(b.freed)
 	b.freed = make(chan struct{})

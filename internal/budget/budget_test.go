@@ -2,12 +2,14 @@ package budget
 
 import (
 	"context"
-	"errors"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/barylab/barylab/internal/fault"
 )
 
 func grow(t *testing.T, h *Hold, n int64) *Hold {
@@ -19,8 +21,8 @@ func grow(t *testing.T, h *Hold, n int64) *Hold {
 }
 
 func TestMoreThanTheBudgetIsRefusedAtOnce(t *testing.T) {
-	err := grow(t, New(100).Hold(), 60).Grow(t.Context(), 41)
-	if e, ok := errors.AsType[*TooLargeError](err); !ok || e.Need != 101 || e.Total != 100 {
+	err := grow(t, New(100<<20).Hold(), 60<<20).Grow(t.Context(), 40<<20+1)
+	if e := fault.From(err); e.Code != fault.ProblemTooLarge || !strings.Contains(e.Message, "101 MiB") || !strings.Contains(e.Message, "100 MiB") {
 		t.Errorf("error %v", err)
 	}
 }
@@ -70,6 +72,33 @@ func TestNeverOverdrawn(t *testing.T) {
 		wg.Wait()
 		if now, peak := b.Used(); now != 0 || peak < 50 || peak > 100 || gaveUp.Load() == 0 {
 			t.Errorf("%d bytes left, a peak of %d, %d gave up", now, peak, gaveUp.Load())
+		}
+	})
+}
+
+func TestAPartIsBoundByItselfAndByTheWhole(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		whole := New(100)
+		part := whole.Part(40, "previews")
+		waits := func(b *Budget, n int64) bool {
+			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+			defer cancel()
+			h := b.Hold()
+			defer h.Release()
+			return h.Grow(ctx, n) != nil
+		}
+		inPart := grow(t, part.Hold(), 30)
+		if !waits(part, 11) || waits(part, 10) || !waits(whole, 71) || waits(whole, 70) {
+			t.Error("30 bytes held in the part do not count once against both")
+		}
+		inPart.Release()
+		inWhole := grow(t, whole.Hold(), 100)
+		time.AfterFunc(1500*time.Millisecond, inWhole.Release)
+		if !waits(part, 1) || waits(part, 40) {
+			t.Error("the part does not wait for the whole, or is not woken by it")
+		}
+		if err := part.Check(41); err == nil || !strings.Contains(err.Error(), "for previews") {
+			t.Errorf("error %v", err)
 		}
 	})
 }

@@ -13,16 +13,19 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/barylab/barylab/internal/fault"
 )
 
-// Errors that callers act on. Test for them with errors.Is.
+// Errors that callers act on. Test for them with errors.Is. Those that a request can meet are fit to show.
 var (
-	ErrNotFound    = errors.New("not found")
-	ErrFinished    = errors.New("the task has already finished")
-	ErrQueueFull   = errors.New("the queue is full")
-	ErrNotHeld     = errors.New("the task was canceled, deleted or given to another worker")
-	ErrDiskFull    = errors.New("the database cannot be written: its disk is full or failing")
-	ErrUnavailable = errors.New("the database is unavailable")
+	ErrNotFound    = fault.New("not_found", "", "There is nothing at this address. It may have been deleted, or have expired.")
+	ErrQueueFull   = fault.New("queue_full", "", "The queue is full. Please try again in a moment.")
+	ErrDiskFull    = fault.New("storage_full", "", "The server's disk is full, so nothing new can be saved. Existing links still work.")
+	ErrUnavailable = fault.New("unavailable", "", "The database is not answering. Please try again in a moment.")
+
+	ErrFinished = errors.New("the task has already finished")
+	ErrNotHeld  = errors.New("the task was canceled, deleted or given to another worker")
 )
 
 // classify wraps a driver's error in the one of ours that says what it means.
@@ -31,9 +34,9 @@ func classify(err error) error {
 	case errors.Is(err, sql.ErrNoRows):
 		return ErrNotFound
 	case diskFull(err):
-		return fmt.Errorf("%w: %w", ErrDiskFull, err)
+		return fmt.Errorf("%w (%w)", ErrDiskFull, err)
 	case unavailable(err):
-		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+		return fmt.Errorf("%w (%w)", ErrUnavailable, err)
 	}
 	return err
 }

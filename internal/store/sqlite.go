@@ -48,7 +48,7 @@ func openSQLite(ctx context.Context, path string) (_ *Store, err error) {
 	defer func() {
 		if err != nil {
 			_ = f.Close()
-			err = fmt.Errorf("cannot open the database %s: %w", path, classify(err))
+			err = fmt.Errorf("cannot open the database %s: %w", path, err)
 		}
 	}()
 

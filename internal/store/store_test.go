@@ -240,6 +240,16 @@ func testQueueLimit(t *testing.T, database string) {
 	if got := []int{accepted, f.count("tasks"), f.count("files"), f.count("river_job")}; !slices.Equal(got, []int{5, 5, 5, 5}) {
 		t.Errorf("accepted, tasks, files and jobs are %v, want 5 of each", got)
 	}
+
+	runs, err := f.ids(t.Context(), `SELECT id FROM tasks`)
+	check(t, err)
+	_, _, err = f.Create(t.Context(), draft(runs[0]), 5, f.enqueue) // exports have their own queue
+	check(t, err)
+	for class, want := range map[Class]int{Runs: 5, Exports: 1} {
+		if n, err := f.Queued(t.Context(), class); n != want {
+			t.Errorf("%d are queued, want %d; error %v", n, want, err)
+		}
+	}
 }
 
 func testAtomicCreate(t *testing.T, database string) {

@@ -45,6 +45,18 @@ type Task struct {
 	tokenHash []byte
 }
 
+// Class tells runs from exports. Each class has a queue of its own.
+type Class bool
+
+// The classes.
+const (
+	Runs    Class = false
+	Exports Class = true
+)
+
+// Class returns the task's class.
+func (t *Task) Class() Class { return t.RunID != "" }
+
 // HasToken reports whether token is the one that Create returned for the task.
 func (t *Task) HasToken(token string) bool {
 	return subtle.ConstantTimeCompare(hashToken(token), t.tokenHash) == 1
@@ -81,8 +93,8 @@ type Enqueue func(ctx context.Context, tx *sql.Tx, t *Task) (jobID int64, err er
 
 // Create stores a queued task together with its job, and returns its id and the
 // token that may cancel or delete it. Only a hash of the token is kept. The error
-// is ErrQueueFull if limit tasks are queued already, and ErrNotFound if the run
-// of an export is gone.
+// is ErrQueueFull if limit tasks of its class are queued already, and ErrNotFound
+// if the run of an export is gone.
 func (s *Store) Create(ctx context.Context, d Draft, limit int, enqueue Enqueue) (id, token string, err error) {
 	id, token = newSecret(), newSecret()
 	err = s.transact(ctx, func(ctx context.Context, tx *sql.Tx) error {
@@ -110,7 +122,7 @@ func (s *Store) Create(ctx context.Context, d Draft, limit int, enqueue Enqueue)
 			return err
 		}
 		var queued int
-		if err := tx.QueryRowContext(ctx, `SELECT count(*) FROM tasks WHERE `+unfinished+` AND status = 'queued'`).Scan(&queued); err != nil {
+		if err := tx.QueryRowContext(ctx, countQueued, runID.Valid).Scan(&queued); err != nil {
 			return err
 		}
 		if queued > limit {
@@ -135,6 +147,8 @@ func insertFiles(ctx context.Context, tx *sql.Tx, id string, files Files) error 
 
 const (
 	taskColumns = `id, kind, coalesce(run_id, ''), created_at, spec, status, attempt, crashes, outcome, token_hash`
+
+	countQueued = `SELECT count(*) FROM tasks WHERE ` + unfinished + ` AND status = 'queued' AND (run_id IS NOT NULL) = $1`
 
 	selectTask = `
 		SELECT ` + taskColumns + `, CASE WHEN status = 'queued' THEN (
@@ -174,6 +188,12 @@ func (s *Store) File(ctx context.Context, id, name string) (data []byte, err err
 func (s *Store) FileSize(ctx context.Context, id, name string) (size int64, err error) {
 	err = s.scan(ctx, `SELECT length(data) FROM files WHERE task_id = $1 AND name = $2`, []any{id, name}, &size)
 	return size, err
+}
+
+// Queued counts the tasks of a class that are waiting.
+func (s *Store) Queued(ctx context.Context, c Class) (n int, err error) {
+	err = s.scan(ctx, countQueued, []any{bool(c)}, &n)
+	return n, err
 }
 
 // Backlog counts the tasks that have not finished.
