@@ -27,7 +27,7 @@ const (
 	defaultSize = 256
 
 	// Files that take no more than this between them are decoded at the same time; others, one after another.
-	togetherBytes = 32 << 20
+	togetherBytes = 96 << 20
 )
 
 // Choice says which part of a picture is its mass.
@@ -73,14 +73,14 @@ type Image struct {
 // The canvas's long side is size; 0 stands for the longest side of any file, up to 256. The canvas is the smallest that
 // holds each picture when that picture's long side is the canvas's.
 func Inspect(files []File, size int) (Layout, error) {
-	j, err := newJob(files, size)
+	j, err := newJob(context.Background(), files, size)
 	if err != nil {
 		return Layout{}, err
 	}
 	layout := Layout{Width: j.width, Height: j.height, Memory: j.memory()}
 	for _, h := range j.headers {
 		width, height := h.upright()
-		layout.Files = append(layout.Files, Info{Format: h.format.name, Width: width, Height: height})
+		layout.Files = append(layout.Files, Info{Format: h.format, Width: width, Height: height})
 	}
 	return layout, nil
 }
@@ -90,7 +90,7 @@ func Inspect(files []File, size int) (Layout, error) {
 //
 // If any file cannot be used, the error is a [*FileError] for the first such file.
 func Load(ctx context.Context, files []File, size int) ([]Image, error) {
-	j, err := newJob(files, size)
+	j, err := newJob(ctx, files, size)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ type job struct {
 	width, height int
 }
 
-func newJob(files []File, size int) (*job, error) {
+func newJob(ctx context.Context, files []File, size int) (*job, error) {
 	if len(files) == 0 {
 		return nil, errors.New("no images were given")
 	}
@@ -135,7 +135,10 @@ func newJob(files []File, size int) (*job, error) {
 	j := &job{files: files, headers: make([]header, len(files))}
 	longest := 0
 	for k, f := range files {
-		h, err := inspect(f)
+		h, err := inspect(ctx, f)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		if err != nil {
 			return nil, &FileError{Index: k, Name: f.Name, Err: err}
 		}
@@ -163,8 +166,8 @@ func fit(width, height, size int) (int, int) {
 // working estimates the bytes that loading file k holds, besides its result.
 func (j *job) working(k int) int64 {
 	const (
-		fixed   = 2 << 20 // decoders' tables and windows, and the survey of the picture
-		perSide = 128     // rows of numbers, and the resampler's weights
+		fixed   = 4 << 20 // decoders' tables and windows, and the survey of the picture
+		perSide = 320     // rows of numbers, and the resampler's weights
 	)
 	h := j.headers[k]
 	return fixed + h.memory + perSide*int64(h.width+h.height+j.width+j.height) + j.canvasBytes()
@@ -192,29 +195,27 @@ func (j *job) memory() int64 {
 	return sum + int64(len(j.files))*j.canvasBytes()
 }
 
-func (j *job) load(ctx context.Context, k int) (img Image, err error) {
+func (j *job) load(ctx context.Context, k int) (Image, error) {
 	f, h := j.files[k], j.headers[k]
-	defer h.format.contain(&err)
-	pixels, err := h.decode(ctx, f)
+	pixels, err := h.read(ctx, f)
 	if err != nil {
 		return Image{}, err
 	}
-	r, err := choose(pixels, f.Mass)
-	if err != nil {
-		return Image{}, err
-	}
+	r := choose(pixels, f.Mass)
 	width, height := fit(h.width, h.height, max(j.width, j.height))
 	levels := resample(h.width, h.height, width, height, r.row)
-	mass := h.orientation.centre(levels, j.width, j.height)
-	sum := mass.Sum()
+	if r.tidy != nil {
+		r.tidy(levels)
+	}
+	sum := levels.Sum()
 	if sum == 0 {
 		return Image{}, blank(f.Mass)
 	}
-	look := measureLook(mass, r.look, r.photo)
-	for i := range mass.Values {
-		mass.Values[i] /= sum
+	look := measureLook(levels, r.look)
+	for i := range levels.Values {
+		levels.Values[i] /= sum
 	}
-	return Image{Mass: mass, Look: look}, nil
+	return Image{Mass: h.orientation.centre(levels, j.width, j.height), Look: look}, nil
 }
 
 func blank(choice Choice) error {
@@ -224,5 +225,5 @@ func blank(choice Choice) error {
 	case Dark:
 		return refuse(ErrBlank, "the image is blank: with mass=dark, white and transparent pixels have no mass; try mass=auto or another image")
 	}
-	return refuse(ErrBlank, "the image is blank: nothing in it differs from the background; choose an image with something in it")
+	return refuse(ErrBlank, "the image is blank: nothing in it stands out from the background; choose another, or set mass to light or dark to take its grey levels as they are")
 }

@@ -6,6 +6,9 @@ import "github.com/barylab/barylab/grid"
 // 2 to 8 leave them as they are.
 type orientation int
 
+// transposed swaps rows and columns.
+const transposed orientation = 5
+
 // steps splits the change into a swap of the axes, followed by mirrorings.
 func (o orientation) steps() (swap, mirrorX, mirrorY bool) {
 	return o >= 5 && o <= 8, o == 2 || o == 3 || o == 6 || o == 7, o == 3 || o == 4 || o == 7 || o == 8

@@ -1,0 +1,268 @@
+package imgio
+
+import (
+	"image"
+	"math"
+	"slices"
+)
+
+// background is the plain ground of a drawing.
+type background struct {
+	colour  colour
+	shade   *shade  // how the light on it varies; nil if it is even
+	noise   float64 // a pixel no farther than this from it is part of it
+	ringing bool    // compression has left ripples beside edges
+
+	darker, lighter bool // the sides of it on which marks count
+	look            Choice
+}
+
+// scene is what a survey shows as a whole. Tolerances are parts of its contrast or its peak, so that a picture that
+// uses a small part of its format's range is read like any other.
+type scene struct {
+	survey
+	high     colour
+	peak     float64 // the highest value of any channel
+	contrast float64 // the widest range of any channel
+	outline  outline
+}
+
+func newScene(s survey) scene {
+	low, high := s.extremes()
+	return scene{survey: s, high: high, peak: slices.Max(high[:]), contrast: high.distance(low), outline: s.outline()}
+}
+
+// A picture of so few pixels shows neither noise nor a paper's tone.
+const tinyPixels = 64
+
+// findBackground returns a drawing's background, or nil for a photograph.
+func (s scene) findBackground(lossy bool) *background {
+	b := &background{colour: s.outline.dominant(0.06 * s.contrast)}
+	exact := s.outline.presence(b.colour, 0).vote() >= 0.4
+	if s.size() <= tinyPixels {
+		if b.colour == white && s.contrast > 0 && s.outline.presence(b.colour, 0).vote() > 0.5 {
+			return s.withSides(b)
+		}
+		return nil
+	}
+	speckled := s.speckled(b.colour)
+	b.ringing = lossy || speckled
+	if exact && !b.ringing {
+		return s.accept(b)
+	}
+
+	// Rounding alone moves a flat area by a few levels.
+	floor := 0.02 * s.peak
+	border := s.outline.border()
+	b.noise = noiseAbout(b.colour, border, floor)
+	b.colour = centre(border, b.colour, b.noise)
+	b.noise = noiseAbout(b.colour, border, floor)
+	quiet := b.noise <= 1.5*floor
+
+	if sharp := s.isSharp(); !sharp && !speckled && (!lossy || !quiet) {
+		// A smooth field has no noise to remove, and its tails are part of it.
+		if s.outline.presence(s.high, 0.15*s.contrast).surrounds() {
+			return s.withSides(&background{colour: s.high})
+		}
+		return nil
+	} else if sharp && (!quiet || !s.outline.presence(b.colour, b.noise).surrounds()) {
+		if paper := s.findPaper(*b, floor); paper != nil {
+			return paper
+		}
+	}
+	return s.accept(b)
+}
+
+func (s scene) isSharp() bool { return s.hasEdges(0.2*s.contrast, 4) }
+
+// speckled reports whether a colour has many faint specks in it, as from a scanner or from JPEG earlier in a file's
+// life. Anti-aliasing makes a few, in proportion to the edges.
+func (s scene) speckled(c colour) bool {
+	specks, edges := 0, 0
+	for p := range s.all {
+		if p.bump > 0 && c.distance(p.colour) < 0.12*s.peak {
+			specks++
+		}
+		if float64(p.step) > 0.25*s.contrast {
+			edges++
+		}
+	}
+	return specks >= 8 && specks > edges/4
+}
+
+// noiseAbout returns 4.5 standard deviations of the colours that cluster about c, and at least floor. It widens its net
+// from the nearest third until that holds the whole cluster.
+func noiseAbout(c colour, colours []colour, floor float64) float64 {
+	distances := make([]float64, len(colours))
+	for i, other := range colours {
+		distances[i] = c.distance(other)
+	}
+	noise := max(floor, 2*quantile(distances, 1.0/3))
+	var squares float64
+	for count, d := range distances {
+		if d > noise {
+			if noise = max(noise, 4.5*math.Sqrt(squares/float64(count))); d > noise {
+				return noise
+			}
+		}
+		squares += d * d
+	}
+	return max(noise, 4.5*math.Sqrt(squares/float64(len(distances))))
+}
+
+// accept returns b if the scene is a drawing on it, and nil otherwise.
+func (s scene) accept(b *background) *background {
+	p := s.outline.presence(b.colour, s.tolerance(b))
+	var drawing bool
+	switch {
+	case p.vote() < 0.4 || !s.isNoise(b):
+	case p.surrounds():
+		drawing = b.noise <= 0.15*s.contrast || s.hasNoMarks(b) || s.standsOut(b) && s.isGraphic(b)
+	case p.weakestSide >= 0.08:
+		drawing = b.noise == 0 && p.vote() >= 0.6 || b.noise <= 0.15*s.contrast && (s.isGraphic(b) || !s.isSharp())
+	default:
+		// A sky does not reach the bottom. Only exact, flat colours tell a drawing from a skyline.
+		drawing = b.noise == 0 && s.isGraphic(b) && s.isSharp()
+	}
+	if !drawing {
+		return nil
+	}
+	return s.withSides(b)
+}
+
+// tolerance is how far from the background a sample may be, and still count as it when the scene is judged.
+func (s scene) tolerance(b *background) float64 { return max(b.noise, 0.03*s.contrast) }
+
+// isNoise reports whether the background's spread is small or changes from sample to sample. A sky's changes slowly.
+func (s scene) isNoise(b *background) bool {
+	if b.noise <= max(0.06*s.contrast, 0.03*s.peak) {
+		return true
+	}
+	var changes []float64
+	for _, side := range s.outline.sides {
+		for i, c := range side[1:] {
+			changes = append(changes, c.distance(side[i]))
+		}
+	}
+	return b.noise <= 8*quantile(changes, 0.65)
+}
+
+// hasNoMarks reports whether the survey shows only blank paper, on which it may have missed something small.
+func (s scene) hasNoMarks(b *background) bool {
+	return b.noise <= 0.15*s.peak && s.contrast <= 3*b.noise
+}
+
+// standsOut reports whether the marks are well clear of the noise. A texture's highlights are just past it.
+func (s scene) standsOut(b *background) bool {
+	var distances []float64
+	for p := range s.all {
+		if d := b.colour.distance(p.colour); d > b.noise {
+			distances = append(distances, d)
+		}
+	}
+	return len(distances) > 0 && quantile(distances, 0.6) >= 1.5*b.noise
+}
+
+// isGraphic reports whether the marks are thin lines or areas of a few flat colours, as a photograph's are not.
+func (s scene) isGraphic(b *background) bool {
+	var inside []colour // of marks, away from their edges
+	tolerance, edge := s.tolerance(b), max(0.25*s.contrast, b.noise)
+	for j, row := range s.rows {
+		for i := range row {
+			if c := row[i].colour; b.colour.distance(c) > tolerance && s.jump(i, j) <= edge {
+				inside = append(inside, c)
+			}
+		}
+	}
+	if float64(len(inside)) <= 0.02*float64(s.size()) {
+		return true
+	}
+	var left []colour
+	for _, i := range spread(len(inside), 400) {
+		left = append(left, inside[i])
+	}
+	// Whatever their width, the inks together may cover only a small part of the range.
+	width, inks := 0.0, 8
+	if b.noise > 0 {
+		width = max(0.025*s.contrast, b.noise/2)
+		inks = min(max(int(0.12*s.contrast/width), 1), 4)
+	}
+	allowed := len(left) / 4
+	for ; inks > 0 && len(left) > allowed; inks-- {
+		var ink colour
+		most := 0.0
+		for _, i := range spread(len(left), 12) {
+			if part := share(left, left[i], width); part > most {
+				ink, most = left[i], part
+			}
+		}
+		left = slices.DeleteFunc(left, func(c colour) bool { return c.distance(ink) <= width })
+	}
+	return len(left) <= allowed
+}
+
+// withSides settles on which side of the background the marks are, and returns b.
+func (s scene) withSides(b *background) *background {
+	var darker, lighter float64
+	for p := range s.all {
+		darker += larger(p.colour.darkerBy(b.colour)-b.noise, 0)
+		lighter += larger(b.colour.darkerBy(p.colour)-b.noise, 0)
+	}
+	b.look = Light
+	if darker > lighter || darker == lighter && b.colour.grey() > 0.5 {
+		b.look = Dark
+	}
+	// Where there is noise, a side with next to nothing on it holds only glare and ripples.
+	b.darker = b.noise == 0 || darker >= lighter/20
+	b.lighter = b.noise == 0 || lighter >= darker/20
+	return b
+}
+
+// mountedPhoto returns the part of the picture that is a photograph, if b is only a margin around one.
+func (s scene) mountedPhoto(b *background) (image.Rectangle, bool) {
+	if b.shade != nil {
+		return image.Rectangle{}, false
+	}
+	// Ripples beside the photograph are not part of it.
+	box, _ := s.box(func(p *sample) bool { return b.colour.distance(p.colour) > max(b.noise, 0.15*s.contrast) })
+	if box.Dx()*box.Dy() < max(s.size()/4, tinyPixels+1) {
+		return image.Rectangle{}, false
+	}
+	photo := s.crop(box)
+	margin := photo.outline().presence(b.colour, s.tolerance(b))
+	if margin.border > 0.4 || margin.corners > 0.5 || margin.area > 0.4 ||
+		!photo.hasEdges(0.1*s.contrast, photo.size()/50) || s.isGraphic(b) {
+		return image.Rectangle{}, false
+	}
+	return photo.pixels(), true
+}
+
+// framedPage returns the paper, and the part of the picture that it covers, if the scene is a drawing on light paper
+// inside a thin dark frame, such as a scanner leaves.
+func (s scene) framedPage(lossy bool) (*background, image.Rectangle) {
+	inset := min(len(s.xs), len(s.ys)) / 16
+	if inset < 2 {
+		return nil, image.Rectangle{}
+	}
+	box := s.lattice().Inset(inset)
+	page := newScene(s.crop(box))
+	paper := page.outline.dominant(0.1 * s.contrast)
+	if page.contrast < 0.5*s.contrast || paper.grey() < 0.6*s.peak || !page.outline.presence(paper, 0.1*s.contrast).surrounds() {
+		return nil, image.Rectangle{}
+	}
+	b := page.findBackground(lossy)
+	if b == nil || b.look != Dark || !page.isGraphic(b) {
+		return nil, image.Rectangle{}
+	}
+	// Each side moves outwards for as long as that adds paper.
+	for side, step := range []image.Rectangle{{Min: image.Pt(0, -1)}, {Max: image.Pt(0, 1)}, {Min: image.Pt(-1, 0)}, {Max: image.Pt(1, 0)}} {
+		for range inset {
+			wider := image.Rectangle{Min: box.Min.Add(step.Min), Max: box.Max.Add(step.Max)}
+			if share(s.crop(wider).outline().sides[side], paper, 0.2*s.contrast) < 0.9 {
+				break
+			}
+			box = wider
+		}
+	}
+	return b, s.crop(box).pixels()
+}
