@@ -27,23 +27,24 @@ type Job struct {
 	images []imgio.Image
 }
 
-// Inspect checks the limits that the files' headers can tell, and returns the bytes that Load will need.
-func Inspect(files []imgio.File, s Settings) (memory int64, err error) {
+// Inspect checks the limits that the files' headers can tell. It returns the run's Spec, as far as they tell it (masses
+// and the dense tensor's entries are not settled), and the bytes that Load will need.
+func Inspect(files []imgio.File, s Settings) (spec Spec, memory int64, err error) {
 	layout, err := imgio.Inspect(withChoices(files, s), s.Size)
 	if err != nil {
-		return 0, fileFault(err)
+		return Spec{}, 0, fileFault(err)
 	}
-	spec := Spec{Width: layout.Width, Height: layout.Height, Settings: s}
+	spec = Spec{Width: layout.Width, Height: layout.Height, Settings: s}
 	if err := spec.checkLattice(); err != nil {
-		return 0, err
+		return Spec{}, 0, err
 	}
-	return layout.Memory + spec.JobMemory(), nil
+	return spec, layout.Memory + spec.JobMemory(), nil
 }
 
 // Load reads the files, one for each weight. It makes Inspect's checks first, and refuses a dense tensor of more than
 // maxEntries: ServerEntries or CommandEntries.
 func Load(ctx context.Context, files []imgio.File, s Settings, maxEntries int64) (*Job, error) {
-	if _, err := Inspect(files, s); err != nil {
+	if _, _, err := Inspect(files, s); err != nil {
 		return nil, err
 	}
 	images, err := imgio.Load(ctx, withChoices(files, s), s.Size)

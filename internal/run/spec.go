@@ -12,7 +12,7 @@ import (
 const (
 	ServerTimeLimit       = 2 * time.Minute
 	ServerEntries   int64 = 1 << 25 // of a dense tensor
-	CommandEntries  int64 = 1 << 30
+	CommandEntries  int64 = 1 << 29 // 4 GiB, which holds three MNIST digits with no empty pixel
 )
 
 // Spec is a run's canvas and settings: all that is needed to describe it and to estimate its memory. Estimates are
@@ -35,24 +35,24 @@ func (s Spec) JobMemory() int64 {
 
 // SolveMemory is what DecodeJob, Execute, Solution.Encode and a PNG at the default scale need together.
 func (s Spec) SolveMemory() int64 {
+	const perEntry = 16                                                        // the tensor, and its twin for the bounds
 	solve, _ := barycenter.Memory(s.Width, s.Height, s.Images(), s.factored()) // Load has checked the limit
-	return max(2*s.JobMemory()+solve+s.denseMemory(), s.RenderMemory(s.DefaultScale()))
+	return max(2*s.JobMemory()+solve+perEntry*s.Entries, s.RenderMemory(s.DefaultScale()))
 }
 
 // RenderMemory is what DecodeJob, Restore and a PNG at that scale need. Scale 1 also serves for WriteDensity.
 func (s Spec) RenderMemory(scale int) int64 {
 	const perPixel = 6 // the picture and its PNG
 	density := barycenter.DensityMemory(s.Width, s.Height, s.Images(), scale, s.factored())
-	return 2*s.JobMemory() + density + s.denseMemory() + perPixel*int64(s.Width*scale)*int64(s.Height*scale)
+	return 2*s.JobMemory() + density + perPixel*int64(s.Width*scale)*int64(s.Height*scale)
 }
 
-// AtomsMemory is what DecodeJob, Restore and WriteAtoms need for so many draws.
+// AtomsMemory is what DecodeJob, Restore and WriteAtoms need for so many draws, the CSV text aside.
 func (s Spec) AtomsMemory(draws int) int64 {
-	const perAtom = 96 // the list, and the table that merges equal atoms
-	return s.RenderMemory(1) + perAtom*int64(draws)
+	const perDrawn, perListed = 40, 24
+	listed := max(s.Entries, int64(s.Width*s.Height)) // one image with all the weight lists its pixels
+	return s.RenderMemory(1) + max(perDrawn*int64(draws), perListed*listed)
 }
-
-func (s Spec) denseMemory() int64 { return 24 * s.Entries }
 
 // factored gives the solver's settings without the dense tensor, whose size depends on more than the canvas.
 func (s Spec) factored() barycenter.Settings {
