@@ -1,4 +1,4 @@
-// Dragging, by pointer and by arrow keys.
+// Dragging, by pointer and by arrow keys, and pinching.
 
 /** @typedef {{x: number, y: number}} Point */
 
@@ -59,5 +59,32 @@ export function onDrag(element, { start, move, end }) {
       pointer = null;
       end?.();
     });
+  }
+}
+
+/**
+ * Follows two fingers on an element.
+ * @param {HTMLElement} element
+ * @param {(factor: number, first: Point) => void} spread Is told how their distance changes, and where the first is.
+ */
+export function onPinch(element, spread) {
+  /** @type {Map<number, PointerEvent>} */
+  const fingers = new Map();
+  const distance = () => {
+    const [a, b] = fingers.values();
+    return b ? Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) : 0;
+  };
+  element.addEventListener("pointerdown", (event) => {
+    if (event.pointerType === "touch") fingers.set(event.pointerId, event);
+  });
+  element.addEventListener("pointermove", (event) => {
+    if (!fingers.has(event.pointerId)) return;
+    const before = distance();
+    fingers.set(event.pointerId, event);
+    const [first] = fingers.values();
+    if (before > 0) spread(distance() / before, pointIn(element, first));
+  });
+  for (const type of /** @type {const} */ (["pointerup", "pointercancel"])) {
+    element.addEventListener(type, (event) => fingers.delete(event.pointerId));
   }
 }

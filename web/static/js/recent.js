@@ -25,7 +25,7 @@ export function enableRecent(onDelete) {
   function row({ id, title, time, detail, thumbnail }) {
     const item = instantiate("#recent-template");
     find(".recent-run", HTMLAnchorElement, item).href = `/r/${encodeURIComponent(id)}`;
-    find("img", HTMLImageElement, item).src = thumbnail ?? "/static/icon.svg";
+    find("img", HTMLImageElement, item).src = thumbnail ?? find("link[rel=icon]", HTMLLinkElement).href;
     find("strong", HTMLElement, item).textContent = title;
     find("small", HTMLElement, item).textContent = [when.format(time), detail].filter(Boolean).join(" · ");
     const remix = find("[data-action=remix]", HTMLAnchorElement, item);

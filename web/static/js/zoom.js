@@ -1,7 +1,7 @@
 // Zooming and panning inside the picture's frame.
 
 import { find, onClick } from "./dom.js";
-import { arrowStep, onDrag, pointIn } from "./gestures.js";
+import { arrowStep, onDrag, onPinch, pointIn } from "./gestures.js";
 import { clamp, significant } from "./numbers.js";
 
 /** @import {Point} from "./gestures.js" */
@@ -31,6 +31,7 @@ export class Zoom {
     frame.addEventListener("dblclick", (event) => this.#scale(event.shiftKey ? 1 / 2 : 2, pointIn(frame, event)));
     frame.addEventListener("keydown", (event) => this.#key(event));
     frame.addEventListener("wheel", (event) => this.#wheel(event), { passive: false });
+    onPinch(frame, (factor, at) => this.#scale(factor, at));
 
     let held = CENTRE;
     onDrag(frame, {

@@ -1,0 +1,71 @@
+package web
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/barylab/barylab/internal/run"
+)
+
+// What the studio and the share page both show of a result. In the studio the scripts fill it in, in the same words.
+
+// pageBounds is a result's proof of quality, ready to print.
+type pageBounds struct{ Summary, Lower, Plan, Upper string }
+
+func pageBoundsOf(r *run.Result) pageBounds {
+	cost := func(v float64) string { return pageNumber(v, 5) + " px²" }
+	return pageBounds{r.Summary, cost(r.Cost.Lower), cost(r.Cost.Plan), cost(r.Cost.Upper)}
+}
+
+// pageDownload is a link to one of a run's files.
+type pageDownload struct {
+	Name, Label, Hint, SaveAs string
+
+	File string // under the run's address
+	Side int    // if not 0, the picture is enlarged by the greatest whole factor that keeps it within this side
+	URL  string // empty until there is a run
+}
+
+// pageDownloads has the main download first.
+var pageDownloads = []pageDownload{
+	{Name: "png", Label: "Download PNG", SaveAs: "barycenter.png", File: "barycenter.png"},
+	{
+		Name: "large", Label: "Large PNG", Hint: "About 2048 px, drawn from the plan",
+		SaveAs: "barycenter-large.png", File: "barycenter.png", Side: 2048,
+	},
+	{Name: "deep", Label: "16-bit PNG", Hint: "For further editing", SaveAs: "barycenter-16bit.png", File: "barycenter.png?depth=16"},
+	{Name: "density", Label: "Density", Hint: "A NumPy array that sums to 1", SaveAs: "density.npy", File: "density.npy"},
+	{Name: "atoms", Label: "Atoms", Hint: "CSV of x, y and mass", SaveAs: "atoms.csv", File: "atoms.csv"},
+	{Name: "chart", Label: "Chart", Hint: "The marginal error, as SVG", SaveAs: "convergence.svg", File: "convergence.svg"},
+}
+
+// pageDownloadsOf points the downloads at the run whose files lie under base.
+func pageDownloadsOf(base string, spec run.Spec) []pageDownload {
+	downloads := slices.Clone(pageDownloads)
+	for i, d := range downloads {
+		downloads[i].URL = base + d.File
+		if d.Side > 0 {
+			downloads[i].URL += fmt.Sprintf("?scale=%d", max(1, d.Side/max(spec.Width, spec.Height)))
+		}
+	}
+	return downloads
+}
+
+// pageNumber writes so many significant digits at most, with an exponent only for what is tiny.
+func pageNumber(v float64, digits int) string {
+	short := strconv.FormatFloat(v, 'g', digits, 64)
+	rounded, err := strconv.ParseFloat(short, 64)
+	if err != nil || rounded < 1e-6 {
+		return short
+	}
+	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
+
+// pageCount groups a count's digits in threes.
+func pageCount(n int) string {
+	if n < 1000 {
+		return strconv.Itoa(n)
+	}
+	return fmt.Sprintf("%s,%03d", pageCount(n/1000), n%1000)
+}
