@@ -68,7 +68,7 @@ type App struct {
 	t       testing.TB
 	addr    string
 	process *process
-	log     logBuffer
+	log     Log
 }
 
 // New prepares an app on a free port, with a new SQLite file and no rate limit
@@ -77,8 +77,8 @@ func New(t testing.TB, args ...string) *App {
 	a := &App{Dir: t.TempDir(), Args: args, t: t, addr: "127.0.0.1:0"}
 	t.Cleanup(func() {
 		a.Kill()
-		if log := a.Log(); t.Failed() {
-			t.Logf("end of the log of webapp %s:\n%s", strings.Join(a.Args, " "), log[max(0, len(log)-6000):])
+		if t.Failed() {
+			t.Logf("end of the log of webapp %s:\n%s", strings.Join(a.Args, " "), a.log.Tail())
 		}
 	})
 	return a
@@ -196,7 +196,7 @@ type process struct {
 }
 
 // launch starts cmd, which gets the signal orphaned if the test dies first.
-func launch(t testing.TB, cmd *exec.Cmd, log *logBuffer, orphaned syscall.Signal) *process {
+func launch(t testing.TB, cmd *exec.Cmd, log *Log, orphaned syscall.Signal) *process {
 	t.Helper()
 	p := &process{cmd: cmd, logStart: len(log.String()), done: make(chan struct{})}
 	cmd.Stdout, cmd.Stderr = log, log
@@ -227,19 +227,26 @@ func (p *process) exited() bool {
 	}
 }
 
-type logBuffer struct {
+// Log gathers what is written to it, from any goroutine.
+type Log struct {
 	mu   sync.Mutex
 	text bytes.Buffer
 }
 
-func (b *logBuffer) Write(p []byte) (int, error) {
+func (b *Log) Write(p []byte) (int, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.text.Write(p)
 }
 
-func (b *logBuffer) String() string {
+func (b *Log) String() string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.text.String()
+}
+
+// Tail returns as much of the end as is worth showing with a failure.
+func (b *Log) Tail() string {
+	text := b.String()
+	return text[max(0, len(text)-6000):]
 }

@@ -25,7 +25,7 @@ type Postgres struct {
 	port      int
 	settings  []string
 	process   *process
-	log       logBuffer
+	log       Log
 	databases atomic.Int32
 }
 

@@ -1,0 +1,208 @@
+package web
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/go-chi/chi/v5"
+
+	"github.com/barylab/barylab/internal/chart"
+	"github.com/barylab/barylab/internal/fault"
+	"github.com/barylab/barylab/internal/run"
+	"github.com/barylab/barylab/internal/store"
+	"github.com/barylab/barylab/internal/version"
+	"github.com/barylab/barylab/internal/work"
+)
+
+const (
+	// chartMemory covers a history, its previews included, and the plot's fonts.
+	chartMemory = 16 << 20
+	// chartPolicy lets an SVG that is opened by itself keep its style attributes, and do nothing else.
+	chartPolicy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox"
+)
+
+// findRun reads the run that the route names, and its settings.
+func (s *server) findRun(r *http.Request) (*store.Task, run.Spec, error) {
+	t, err := s.runs().find(r)
+	if err != nil {
+		return nil, run.Spec{}, err
+	}
+	spec, err := work.Spec(t)
+	return t, spec, err
+}
+
+// download is a request for something that is made from a run's solution.
+type download struct {
+	task *store.Task
+	spec run.Spec
+	run.Download
+}
+
+func (s *server) readDownload(r *http.Request) (d download, err error) {
+	if d.task, d.spec, err = s.findRun(r); err != nil {
+		return d, err
+	}
+	query, err := parseQuery(r.URL.RawQuery)
+	if err != nil {
+		return d, err
+	}
+	if d.Download, err = d.spec.ParseDownload(query); err != nil {
+		return d, err
+	}
+	return d, mustBeDone(d.task)
+}
+
+func (s *server) downloadPicture(w http.ResponseWriter, r *http.Request) error {
+	d, err := s.readDownload(r)
+	if err != nil {
+		return err
+	}
+	if d.Scale == d.spec.DefaultScale() && d.Depth == 8 {
+		return s.sendStored(w, r, d.task, "image/png")
+	}
+	return s.sendSolved(w, r, d, d.spec.RenderMemory(d.Scale), "image/png", func(solution *run.Solution, out io.Writer) error {
+		return solution.WritePNG(out, d.Scale, d.Depth)
+	})
+}
+
+func (s *server) downloadDensity(w http.ResponseWriter, r *http.Request) error {
+	d, err := s.readDownload(r)
+	if err != nil {
+		return err
+	}
+	return s.sendSolved(w, r, d, d.spec.RenderMemory(1), "application/octet-stream", (*run.Solution).WriteDensity)
+}
+
+func (s *server) downloadAtoms(w http.ResponseWriter, r *http.Request) error {
+	d, err := s.readDownload(r)
+	if err != nil {
+		return err
+	}
+	return s.sendSolved(w, r, d, d.spec.AtomsMemory(d.Atoms), "text/csv; charset=utf-8", func(solution *run.Solution, out io.Writer) error {
+		return solution.WriteAtoms(out, d.Atoms)
+	})
+}
+
+// downloadChart draws the history so far, whatever the run's status.
+func (s *server) downloadChart(w http.ResponseWriter, r *http.Request) error {
+	t, spec, err := s.findRun(r)
+	if err != nil {
+		return err
+	}
+	if t.Status.Finished() && cached(w, r) {
+		return nil
+	}
+	w.Header().Set("Content-Security-Policy", chartPolicy)
+	return s.sendRendered(w, r, chartMemory, "image/svg+xml", func(out io.Writer) error {
+		points, err := work.Points(r.Context(), s.store, t)
+		if err != nil {
+			return err
+		}
+		return chart.Convergence(out, points, spec.Settings)
+	})
+}
+
+func (s *server) downloadInput(w http.ResponseWriter, r *http.Request) error {
+	t, spec, err := s.findRun(r)
+	if err != nil {
+		return err
+	}
+	k, ok := indexParam(r, spec.Images())
+	if !ok {
+		return fault.New(store.ErrNotFound.Code, "", "This run has the inputs 0.png to %d.png.", spec.Images()-1)
+	}
+	if cached(w, r) {
+		return nil
+	}
+	return s.sendRendered(w, r, spec.JobMemory()+work.StoredMemory(spec), "image/png", func(out io.Writer) error {
+		job, err := work.Job(r.Context(), s.store, t.ID)
+		if err != nil {
+			return err
+		}
+		return job.WriteInput(out, k)
+	})
+}
+
+// indexParam reads the route's {k}, which must be below n.
+func indexParam(r *http.Request, n int) (int, bool) {
+	k, err := strconv.Atoi(chi.URLParam(r, "k"))
+	return k, err == nil && k >= 0 && k < n
+}
+
+// sendStored answers with the picture that a task left in the store. That takes no core.
+func (s *server) sendStored(w http.ResponseWriter, r *http.Request, t *store.Task, mediaType string) error {
+	if cached(w, r) {
+		return nil
+	}
+	size, err := s.store.FileSize(r.Context(), t.ID, work.PictureFile)
+	if err != nil {
+		return err
+	}
+	room := s.newSpool(r.Context())
+	defer room.release()
+	if err := room.reserve(work.ReadMemory(size)); err != nil {
+		return err
+	}
+	picture, err := s.store.File(r.Context(), t.ID, work.PictureFile)
+	if err != nil {
+		return err
+	}
+	room.hold.Keep(size)
+	s.send(w, r, mediaType, bytes.NewReader(picture))
+	return nil
+}
+
+// sendSolved answers with what write makes of a run's solution, in need bytes.
+func (s *server) sendSolved(w http.ResponseWriter, r *http.Request, d download, need int64, mediaType string, write func(*run.Solution, io.Writer) error) error {
+	if cached(w, r) {
+		return nil
+	}
+	return s.sendRendered(w, r, need+work.StoredMemory(d.spec), mediaType, func(out io.Writer) error {
+		solution, err := work.Solution(r.Context(), s.store, d.task.ID)
+		if err != nil {
+			return err
+		}
+		return write(solution, out)
+	})
+}
+
+// sendRendered answers with what render writes. The whole of it is made first, so
+// that a failure is still an error, and a slow client keeps neither a core nor
+// the memory that rendering needs.
+func (s *server) sendRendered(w http.ResponseWriter, r *http.Request, need int64, mediaType string, render func(io.Writer) error) error {
+	if err := s.effort.take(s.client(r)); err != nil {
+		return err
+	}
+	hold, out := s.config.Memory.Hold(), s.newSpool(r.Context())
+	defer hold.Release()
+	defer out.release()
+	err := s.withRoom(r.Context(), hold, need, func() error { return render(out) })
+	if hold.Release(); err != nil {
+		return err
+	}
+	s.send(w, r, mediaType, out.since(0))
+	return nil
+}
+
+// release tells one build's drawings from another's.
+var release = version.String()
+
+// cached marks an answer as one that never changes, and reports true if it has
+// told the client to use its own copy. The client must ask each time, so that a
+// deleted run is gone from caches too.
+func cached(w http.ResponseWriter, r *http.Request) bool {
+	sum := sha256.Sum256([]byte(release + r.URL.RequestURI()))
+	tag := fmt.Sprintf(`"%x"`, sum[:12])
+	w.Header().Set("ETag", tag)
+	w.Header().Set("Cache-Control", "no-cache")
+	if !strings.Contains(r.Header.Get("If-None-Match"), tag) {
+		return false
+	}
+	w.WriteHeader(http.StatusNotModified)
+	return true
+}

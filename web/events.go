@@ -1,0 +1,82 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/barylab/barylab/internal/feed"
+	"github.com/barylab/barylab/internal/store"
+)
+
+// A viewer has nothing to say, but a keep-alive of its own does no harm.
+const maxViewerMessage = 512
+
+// stream sends a task's history, then its events as they come, and last how it ended.
+func (c collection) stream(w http.ResponseWriter, r *http.Request) error {
+	t, err := c.find(r)
+	if err != nil {
+		return err
+	}
+	return c.converse(w, r, conversation{maxMessage: maxViewerMessage, speak: func(ctx context.Context, k socket) error {
+		viewer := c.feeds.Follow(t.ID)
+		defer viewer.Close()
+		last, err := c.relay(ctx, viewer, k)
+		if err == nil {
+			var v any
+			if v, err = c.describe(r.WithContext(ctx), last); err == nil {
+				return k.send(string(last.Status), v)
+			}
+		}
+		if errors.Is(err, store.ErrNotFound) { // deleted under its viewer
+			return k.send(string(store.Canceled), map[string]any{"id": t.ID, "status": store.Canceled})
+		}
+		return err
+	}})
+}
+
+// relay passes events on until the task has finished, and returns it as it then is.
+func (s *server) relay(ctx context.Context, viewer *feed.Viewer, k socket) (*store.Task, error) {
+	for position := 0; ; {
+		waiting, cancel := context.WithTimeout(ctx, s.patience.ping)
+		update, err := viewer.Next(waiting)
+		cancel()
+		if errors.Is(err, context.DeadlineExceeded) {
+			// Scripts cannot see pings, and a long queue should not look like a dead line.
+			if err := sendPosition(k, position); err != nil {
+				return nil, err
+			}
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+
+		if update.Restarted {
+			if err := k.send("restarted", struct{}{}); err != nil {
+				return nil, err
+			}
+		}
+		for _, event := range update.Events {
+			if err := k.sendText(event); err != nil {
+				return nil, err
+			}
+		}
+		if update.Task.Status.Finished() {
+			return update.Task, nil
+		}
+		if update.Task.Position != position {
+			position = update.Task.Position
+			if err := sendPosition(k, position); err != nil {
+				return nil, err
+			}
+		}
+	}
+}
+
+// sendPosition sends nothing for a task that is not in the queue.
+func sendPosition(k socket, position int) error {
+	if position == 0 {
+		return nil
+	}
+	return k.send(string(store.Queued), map[string]int{"position": position})
+}

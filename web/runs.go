@@ -1,0 +1,152 @@
+package web
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"net/http"
+
+	"github.com/barylab/barylab/imgio"
+	"github.com/barylab/barylab/internal/budget"
+	"github.com/barylab/barylab/internal/run"
+	"github.com/barylab/barylab/internal/store"
+	"github.com/barylab/barylab/internal/work"
+)
+
+// runView is a run as the API and the share page show it.
+type runView struct {
+	taskView
+	Images int `json:"images"`
+	run.Spec
+	*run.Result // nil unless the run is done
+}
+
+func (s *server) runs() collection {
+	return collection{server: s, class: store.Runs, describe: func(r *http.Request, t *store.Task) (any, error) { return s.describeRun(r, t) }}
+}
+
+// loadRun reads the run that the route names.
+func (s *server) loadRun(r *http.Request) (*runView, error) {
+	t, err := s.runs().find(r)
+	if err != nil {
+		return nil, err
+	}
+	return s.describeRun(r, t)
+}
+
+func (s *server) describeRun(r *http.Request, t *store.Task) (*runView, error) {
+	spec, err := work.Spec(t)
+	if err != nil {
+		return nil, err
+	}
+	v := &runView{Images: spec.Images(), Spec: spec}
+	v.taskView, err = describeTask(t, s.shareURL(r, t.ID), &v.Result)
+	return v, err
+}
+
+func (s *server) shareURL(r *http.Request, id string) string { return s.origin(r) + "/r/" + id }
+
+func (s *server) createRun(w http.ResponseWriter, r *http.Request) error {
+	if err := s.config.Queue.Admit(r.Context(), store.Runs); err != nil {
+		return err
+	}
+	f, err := s.readForm(w, r, run.SettingNames()...)
+	if err != nil {
+		return err
+	}
+	defer f.release()
+	settings, err := run.ParseSettings(f.values, len(f.files))
+	if err != nil {
+		return err
+	}
+	spec, decoding, err := run.Inspect(f.files, settings)
+	if err != nil {
+		return err
+	}
+	if err := s.config.Memory.Check(work.Memory(spec, work.KindRun)); err != nil {
+		return err
+	}
+
+	hold := s.config.Memory.Hold()
+	defer hold.Release()
+	var draft store.Draft
+	err = s.decode(r.Context(), f, settings, hold, decoding+work.StoredMemory(spec), func(job *run.Job) (err error) {
+		// Only now is the size of a dense tensor known.
+		if err := s.config.Memory.Check(work.Memory(job.Spec, work.KindRun)); err != nil {
+			return err
+		}
+		draft, err = work.RunDraft(job)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	hold.Keep(work.StoredMemory(spec))
+	return s.submit(w, r, draft, runPath, func(id string) string { return s.shareURL(r, id) })
+}
+
+// decode makes a job of a form's files, which it then lets go, and hands it to use.
+// Both happen on one of the cores, with hold grown by the bytes that they need.
+func (s *server) decode(ctx context.Context, f *form, settings run.Settings, hold *budget.Hold, need int64, use func(*run.Job) error) error {
+	if err := s.config.Memory.Check(f.hold.Size() + need); err != nil {
+		return err
+	}
+	return s.withRoom(ctx, hold, need, func() error {
+		job, err := run.Load(ctx, f.files, settings, run.ServerEntries)
+		if f.release(); err != nil {
+			return err
+		}
+		return use(job)
+	})
+}
+
+// massesView is what the solver will see of some files.
+type massesView struct {
+	Width   int        `json:"width"`
+	Height  int        `json:"height"`
+	Images  []massView `json:"images"`
+	Preview string     `json:"preview"`
+}
+
+type massView struct {
+	Mass  imgio.Choice `json:"mass"`
+	Image string       `json:"image"`
+}
+
+func (s *server) showMasses(w http.ResponseWriter, r *http.Request) error {
+	f, err := s.readForm(w, r, run.SettingNames()...)
+	if err != nil {
+		return err
+	}
+	defer f.release()
+	settings, err := run.ParseCanvas(f.values, len(f.files))
+	if err != nil {
+		return err
+	}
+	spec, decoding, err := run.Inspect(f.files, settings)
+	if err != nil {
+		return err
+	}
+
+	const perPixel = 12 // two bytes of PNG at worst: as such, as base64, and in the encoder's growing buffer
+	hold, answer := s.config.Memory.Hold(), s.newSpool(r.Context())
+	defer hold.Release()
+	defer answer.release()
+	encoding := perPixel * int64(spec.Width*spec.Height*spec.Images())
+	err = s.decode(r.Context(), f, settings, hold, decoding+encoding, func(job *run.Job) error {
+		v := massesView{Width: job.Width, Height: job.Height, Preview: job.PreviewInputs()}
+		for k, mass := range job.Settings.Mass {
+			var png bytes.Buffer
+			if err := job.WriteInput(&png, k); err != nil {
+				return err
+			}
+			v.Images = append(v.Images, massView{Mass: mass, Image: work.DataURL(png.Bytes())})
+		}
+		return json.NewEncoder(answer).Encode(v)
+	})
+	if hold.Release(); err != nil {
+		return err
+	}
+	s.send(w, r, "application/json", answer.since(0))
+	return nil
+}
