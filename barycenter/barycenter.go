@@ -65,8 +65,8 @@ type Settings struct {
 	Threads int
 	// Progress, if set, is called after each iteration, on the solving goroutine.
 	Progress func(Progress)
-	// Preview, if set, gets the density of each level but the last, at that level's size.
-	Preview func(level int, density grid.Grid)
+	// Preview, if set, gets the Picture of each level but the last, at that level's size.
+	Preview func(level int, picture grid.Grid)
 }
 
 // Progress describes a solve after an iteration.

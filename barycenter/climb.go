@@ -54,7 +54,7 @@ func (r *Result) climb(ctx context.Context, s Settings) error {
 			break
 		}
 		if s.Preview != nil {
-			s.Preview(i+1, (&plan{l, solved.Potentials}).density(1))
+			s.Preview(i+1, (&plan{l, solved.Potentials}).picture(1))
 		}
 		beta = oracle.(*factored).extend(solved.Potentials, levels[i+1])
 	}

@@ -9,13 +9,18 @@ import (
 	"github.com/barylab/barylab/internal/wide"
 )
 
-// Density returns the barycenter as a picture that sums to 1, with scale×scale pixels for each of the canvas. A scale
+// Density returns the barycenter as a grid that sums to 1, with scale×scale pixels for each of the canvas. A scale
 // below 1 counts as 1.
 //
-// The picture is the atoms smoothed by a Gaussian of variance η, or of about ¼ px² if that is more, since a narrower
+// It is the atoms smoothed by a Gaussian of variance η, or of ¼ to ⅓ px² if that is more, since a narrower
 // one would show as moiré. It is computed at each scale, not resampled. Tails that leave the canvas are mirrored back.
-// Where just one image has weight, the picture is that image, interpolated if enlarged.
+// Where just one image has weight, the density is that image, interpolated if enlarged.
 func (r *Result) Density(scale int) grid.Grid { return r.plan.density(max(scale, 1)) }
+
+// Picture is Density for display. Entropy pulls the atoms away from the canvas's edges, which would draw a thin dark
+// frame around a photograph. Picture divides that out: uniform images give a uniform picture. Further in than a few
+// √(η/λ_k) from the edges it is proportional to Density.
+func (r *Result) Picture(scale int) grid.Grid { return r.plan.picture(max(scale, 1)) }
 
 func (p *plan) density(scale int) grid.Grid {
 	var samples table
@@ -39,11 +44,19 @@ func (p *plan) density(scale int) grid.Grid {
 			}
 		}
 	})
-	factor := 1 / picture.Sum()
-	for i := range picture.Values {
-		picture.Values[i] *= factor
-	}
+	scaleToOne(picture.Values)
 	return picture
+}
+
+// scaleToOne scales values of moderate size to sum to 1.
+func scaleToOne(values []float64) {
+	sum := 0.0
+	for _, v := range values {
+		sum += v
+	}
+	for i := range values {
+		values[i] *= 1 / sum
+	}
 }
 
 // table is halfway to the picture: it has the picture's rows and the sampling's columns. Each strip of eight columns has

@@ -205,10 +205,8 @@ func (f *factored) latent(beta [][]float64) []float64 {
 		product := multiply(f.workers[worker].in[:f.lattice.y.N], f.factors, nil, s)
 		wide.ToLog(mass[s*lanes*len(product):], product, 0)
 	})
-	sum := vec.Exp(mass, mass, -vec.Max(mass))
-	for i := range mass {
-		mass[i] /= sum
-	}
+	vec.Exp(mass, mass, -vec.Max(mass))
+	scaleToOne(mass)
 	return mass
 }
 

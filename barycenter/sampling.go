@@ -17,18 +17,19 @@ type tap struct {
 	weight float64
 }
 
-// smoothing returns the variance that the picture needs on top of η. A weight near 1 leaves the atoms near the pixels'
-// centres, and an enlargement would show that grid.
+// smoothing returns the variance that the picture needs on top of η. A weight near 1 or a small η can leave the atoms
+// at the pixels' centres, and an enlargement would show that grid.
 func (l *level) smoothing(scale int) float64 {
-	wanted := DefaultEta
+	area := l.pixel * l.pixel
+	eta, wanted := l.eta/area, DefaultEta
 	if scale > 1 {
+		wanted = max(wanted, 1./3-eta)
 		for _, image := range l.images {
 			wanted = max(wanted, math.Pow(image.weight, 3)/3)
 		}
 	}
 	// A very narrow filter would need very many samples, and change nothing that one could see.
-	area := l.pixel * l.pixel
-	if missing := wanted - l.eta/area; missing > 0.03 {
+	if missing := wanted - eta; missing > 0.03 {
 		return max(missing, 0.06) * area
 	}
 	return 0

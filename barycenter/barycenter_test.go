@@ -1,0 +1,112 @@
+package barycenter
+
+import (
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/barylab/barylab/grid"
+	"github.com/barylab/barylab/mot"
+)
+
+func TestBadProblemsAreNamed(t *testing.T) {
+	for want, spoil := range map[string]func(*Problem, *Settings){
+		"no images":                    func(p *Problem, _ *Settings) { p.Masses = nil },
+		"image 2 is NaN at (3, 1)":     func(p *Problem, _ *Settings) { p.Masses[1].Row(1)[3] = math.NaN() },
+		"image 1 is -1 at (0, 0)":      func(p *Problem, _ *Settings) { p.Masses[0].Values[0] = -1 },
+		"image 3 has no mass":          func(p *Problem, _ *Settings) { clear(p.Masses[2].Values) },
+		"image 2 is 9×9":               func(p *Problem, _ *Settings) { p.Masses[1] = blob(9, 0) },
+		"image 2 has 64 values for 9×": func(p *Problem, _ *Settings) { p.Masses[1].Width = 9 },
+		"2 weights for 3 images":       func(p *Problem, _ *Settings) { p.Weights = []float64{1, 1} },
+		"weight 3 is +Inf":             func(p *Problem, _ *Settings) { p.Weights = []float64{1, 1, math.Inf(1)} },
+		"all weights are 0":            func(p *Problem, _ *Settings) { p.Weights = []float64{0, 0, 0} },
+		"eta is 0.001":                 func(_ *Problem, s *Settings) { s.Eta = 0.001 },
+		"tolerance is NaN":             func(_ *Problem, s *Settings) { s.Tolerance = math.NaN() },
+		"iteration limit is -2":        func(_ *Problem, s *Settings) { s.MaxIterations = -2 },
+		`algorithm "newton"`:           func(_ *Problem, s *Settings) { s.Algorithm = "newton" },
+		"lattice nodes":                func(p *Problem, s *Settings) { *p, s.Eta = blobs(400, 2), MinEta },
+		"entries in the dense tensor":  func(p *Problem, s *Settings) { *p, s.Dense = blobs(64, 3), true },
+	} {
+		p, s := blobs(8, 3), Settings{}
+		spoil(&p, &s)
+		if _, err := Solve(t.Context(), p, s); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("the error is %v, want one with %q", err, want)
+		}
+	}
+}
+
+func TestMassesOfAnySizeGiveTheSameResult(t *testing.T) {
+	want := converge(t, blobs(16, 3), Settings{}).Density(1)
+	p := blobs(16, 3)
+	p.Weights = []float64{math.MaxFloat64, math.MaxFloat64, math.MaxFloat64}
+	for k, size := range []float64{math.MaxFloat64, math.SmallestNonzeroFloat64, 1e300} {
+		for i := range p.Masses[k].Values {
+			p.Masses[k].Values[i] *= size
+		}
+	}
+	p.Masses[2].Values[0] = 1e-300 // nothing, beside the rest
+	if d := distance(converge(t, p, Settings{}).Density(1), want); !(d <= 2e-3) {
+		t.Errorf("the pictures are %v apart", d)
+	}
+}
+
+func TestProgressAndPreviewsFollowTheLevels(t *testing.T) {
+	var points []Progress
+	var previews [][2]int
+	r := converge(t, blobs(37, 3), Settings{
+		Eta: 0.1, Progress: func(p Progress) { points = append(points, p) },
+		Preview: func(level int, g grid.Grid) {
+			if now := points[len(points)-1]; level != now.Level || g.Width != now.Width || math.Abs(g.Sum()-1) > 1e-12 {
+				t.Errorf("level %d, %d px wide with a mass of %v, came after %+v", level, g.Width, g.Sum(), now)
+			}
+			previews = append(previews, [2]int{level, g.Width})
+		},
+	})
+	if want := [][2]int{{1, 5}, {2, 10}, {3, 19}, {4, 37}}; !slices.Equal(previews, want) {
+		t.Errorf("the previews' levels and widths are %v, want %v", previews, want)
+	}
+	want := Progress{Iteration: len(points), Level: 5, Levels: 5, Width: 37, Height: 37, Eta: 0.1, MarginalError: r.MarginalError}
+	if last := points[len(points)-1]; last != want || r.Iterations != len(points) {
+		t.Errorf("the last of %d iterations is %+v, want %+v", r.Iterations, last, want)
+	}
+}
+
+func TestLimitsKeepAResultOnTheWholeCanvas(t *testing.T) {
+	p := blobs(50, 3)
+	want := converge(t, p, Settings{}).Density(1)
+	for status, s := range map[mot.Status]Settings{mot.IterationLimit: {MaxIterations: 2}, mot.TimeLimit: {TimeLimit: 1}} {
+		r := solve(t, p, s)
+		if d := distance(r.Density(1), want); r.Status != status || !(r.MarginalError > DefaultTolerance) || !(d < 0.6) {
+			t.Errorf("%v with an error of %v and a picture %v off, want %v", r.Status, r.MarginalError, d, status)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	if _, err := Solve(ctx, p, Settings{Progress: func(Progress) { cancel() }}); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled solve gave %v", err)
+	}
+}
+
+func TestRestoreGivesTheSamePlan(t *testing.T) {
+	for _, s := range []Settings{{Eta: 0.5}, {Dense: true}} {
+		p := blobs(9, 4)
+		p.Weights = []float64{1, 0, 2, 1}
+		r := converge(t, p, s)
+		potentials := r.Potentials()
+		back := must(Restore(p, s, potentials))
+		if !reflect.DeepEqual([]any{r.Density(3), r.Cost(), r.Atoms(50, 1)}, []any{back.Density(3), back.Cost(), back.Atoms(50, 1)}) {
+			t.Errorf("%+v: the restored result differs", s)
+		}
+		if _, err := Restore(p, s, potentials[1:]); err == nil {
+			t.Error("three potentials were taken for four images")
+		}
+		potentials[2].Values[0] = math.NaN()
+		if _, err := Restore(p, s, potentials); err == nil {
+			t.Error("a potential of NaN was taken")
+		}
+	}
+}
