@@ -59,18 +59,20 @@ func (s scene) findBackground(lossy bool) *background {
 	b.noise = noiseAbout(b.colour, border, floor)
 	quiet := b.noise <= 1.5*floor
 
-	if sharp := s.isSharp(); !sharp && !speckled && (!lossy || !quiet) {
-		// A smooth field has no noise to remove, and its tails are part of it.
-		if s.outline.presence(s.high, 0.15*s.contrast).surrounds() {
-			return s.withSides(&background{colour: s.high})
-		}
-		return nil
-	} else if sharp && (!quiet || !s.outline.presence(b.colour, b.noise).surrounds()) {
+	sharp := s.isSharp()
+	if sharp && (!quiet || !s.outline.presence(b.colour, b.noise).surrounds()) {
 		if paper := s.findPaper(*b, floor); paper != nil {
 			return paper
 		}
 	}
-	return s.accept(b)
+	if (sharp || speckled || lossy && quiet) && s.accept(b) != nil {
+		return b
+	}
+	// A smooth dark spot has no noise to remove, and its tails are part of it.
+	if !sharp && s.outline.presence(s.high, 0.15*s.contrast).surrounds() {
+		return s.withSides(&background{colour: s.high})
+	}
+	return nil
 }
 
 func (s scene) isSharp() bool { return s.hasEdges(0.2*s.contrast, 4) }
@@ -90,36 +92,51 @@ func (s scene) speckled(c colour) bool {
 	return specks >= 8 && specks > edges/4
 }
 
-// noiseAbout returns 4.5 standard deviations of the colours that cluster about c, and at least floor. It widens its net
-// from the nearest third until that holds the whole cluster.
+// noiseAbout returns how far from c noise may reach, and at least floor. It takes the standard deviation of the colours
+// that cluster about c, from the nearest third outwards, as far as three deviations.
 func noiseAbout(c colour, colours []colour, floor float64) float64 {
-	distances := make([]float64, len(colours))
-	for i, other := range colours {
-		distances[i] = c.distance(other)
+	var distances []float64
+	var exact, near int
+	for _, other := range colours {
+		d := c.distance(other)
+		if distances = append(distances, d); d == 0 {
+			exact++
+		} else if d <= 2*floor {
+			near++
+		}
 	}
-	noise := max(floor, 2*quantile(distances, 1.0/3))
-	var squares float64
+	// Noise that is cut off at white or black leaves half of the colours exact, and they say nothing of its size.
+	if end := c == white || c == (colour{}); end && near > exact/2 {
+		distances = slices.DeleteFunc(distances, func(d float64) bool { return d == 0 })
+	}
+	net := max(floor, 2*quantile(distances, 1.0/3))
+	var squares, deviation float64
 	for count, d := range distances {
-		if d > noise {
-			if noise = max(noise, 4.5*math.Sqrt(squares/float64(count))); d > noise {
-				return noise
-			}
+		if d > max(net, 3*deviation) {
+			break
 		}
 		squares += d * d
+		deviation = math.Sqrt(squares / float64(count+1))
 	}
-	return max(noise, 4.5*math.Sqrt(squares/float64(len(distances))))
+	return max(floor, 4.7*deviation)
 }
 
-// accept returns b if the scene is a drawing on it, and nil otherwise.
+// accept returns b, with its sides settled, if the scene is a drawing on it, and nil otherwise.
 func (s scene) accept(b *background) *background {
 	p := s.outline.presence(b.colour, s.tolerance(b))
+	// Beside coloured ink, compression leaves wide stains on what was pure white.
+	stained := b.ringing && b.colour.grey() >= 0.97 && b.noise <= 0.3*s.contrast
+	if p.vote() < 0.4 || !stained && !s.isNoise(b) {
+		return nil
+	}
+	s.withSides(b)
 	var drawing bool
 	switch {
-	case p.vote() < 0.4 || !s.isNoise(b):
 	case p.surrounds():
-		drawing = b.noise <= 0.15*s.contrast || s.hasNoMarks(b) || s.standsOut(b) && s.isGraphic(b)
+		drawing = b.noise <= 0.08*s.contrast || s.hasNoMarks(b) || s.isInk(b)
 	case p.weakestSide >= 0.08:
-		drawing = b.noise == 0 && p.vote() >= 0.6 || b.noise <= 0.15*s.contrast && (s.isGraphic(b) || !s.isSharp())
+		drawing = b.noise == 0 && p.vote() >= 0.5 ||
+			(stained || b.noise <= 0.2*s.contrast) && (s.isGraphic(b) || !s.isSharp())
 	default:
 		// A sky does not reach the bottom. Only exact, flat colours tell a drawing from a skyline.
 		drawing = b.noise == 0 && s.isGraphic(b) && s.isSharp()
@@ -127,7 +144,7 @@ func (s scene) accept(b *background) *background {
 	if !drawing {
 		return nil
 	}
-	return s.withSides(b)
+	return b
 }
 
 // tolerance is how far from the background a sample may be, and still count as it when the scene is judged.
@@ -152,34 +169,47 @@ func (s scene) hasNoMarks(b *background) bool {
 	return b.noise <= 0.15*s.peak && s.contrast <= 3*b.noise
 }
 
-// standsOut reports whether the marks are well clear of the noise. A texture's highlights are just past it.
-func (s scene) standsOut(b *background) bool {
+// isInk reports whether the marks on a noisy background are a drawing's: graphic, on one side of it, and well clear of
+// the noise. A texture's highlights and shadows are just past it.
+func (s scene) isInk(b *background) bool {
 	var distances []float64
 	for p := range s.all {
 		if d := b.colour.distance(p.colour); d > b.noise {
 			distances = append(distances, d)
 		}
 	}
-	return len(distances) > 0 && quantile(distances, 0.6) >= 1.5*b.noise
+	// Light marks need a dark ground; on a grey one they are the highlights of a photograph.
+	return len(distances) > 0 && b.darker != b.lighter && (b.darker || b.colour.grey() < 0.4*s.peak) &&
+		quantile(distances, 0.6) >= 1.5*b.noise && quantile(distances, 0.9) >= 0.15*s.peak && s.isGraphic(b)
 }
 
 // isGraphic reports whether the marks are thin lines or areas of a few flat colours, as a photograph's are not.
 func (s scene) isGraphic(b *background) bool {
-	var inside []colour // of marks, away from their edges
+	var inside []*sample // of marks, away from their edges
+	marked := 0
 	tolerance, edge := s.tolerance(b), max(0.25*s.contrast, b.noise)
 	for j, row := range s.rows {
 		for i := range row {
-			if c := row[i].colour; b.colour.distance(c) > tolerance && s.jump(i, j) <= edge {
-				inside = append(inside, c)
+			if b.colour.distance(row[i].colour) <= tolerance {
+				continue
+			}
+			if marked++; s.jump(i, j) <= edge {
+				inside = append(inside, &row[i])
 			}
 		}
 	}
-	if float64(len(inside)) <= 0.02*float64(s.size()) {
-		return true
+	if len(inside) <= s.size()/50 {
+		return marked <= 2*s.size()/5 // more than that is a rough texture
 	}
-	var left []colour
-	for _, i := range spread(len(inside), 400) {
-		left = append(left, inside[i])
+	var left []colour // that no ink accounts for yet
+	chosen := spread(len(inside), 400)
+	allowed := len(chosen) / 4
+	for _, i := range chosen {
+		if b.noise == 0 && inside[i].bump > 0 { // without noise, a flat colour has no texture
+			allowed--
+		} else {
+			left = append(left, inside[i].colour)
+		}
 	}
 	// Whatever their width, the inks together may cover only a small part of the range.
 	width, inks := 0.0, 8
@@ -187,8 +217,7 @@ func (s scene) isGraphic(b *background) bool {
 		width = max(0.025*s.contrast, b.noise/2)
 		inks = min(max(int(0.12*s.contrast/width), 1), 4)
 	}
-	allowed := len(left) / 4
-	for ; inks > 0 && len(left) > allowed; inks-- {
+	for ; inks > 0 && len(left) > max(allowed, 0); inks-- {
 		var ink colour
 		most := 0.0
 		for _, i := range spread(len(left), 12) {
@@ -205,8 +234,8 @@ func (s scene) isGraphic(b *background) bool {
 func (s scene) withSides(b *background) *background {
 	var darker, lighter float64
 	for p := range s.all {
-		darker += larger(p.colour.darkerBy(b.colour)-b.noise, 0)
-		lighter += larger(b.colour.darkerBy(p.colour)-b.noise, 0)
+		darker += larger(p.colour.darkerBy(b.colour)-1.5*b.noise, 0)
+		lighter += larger(b.colour.darkerBy(p.colour)-1.5*b.noise, 0)
 	}
 	b.look = Light
 	if darker > lighter || darker == lighter && b.colour.grey() > 0.5 {

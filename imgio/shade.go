@@ -50,7 +50,7 @@ func (c colour) times(factor float64) colour {
 // shade so far correct the nodes around them, and the other nodes follow their neighbours. The edge of a mark is too
 // steep to be climbed, so the shade passes under marks of any size.
 func fitShade(s survey, paper colour) *shade {
-	const rounds, reach, leastShade = 16, 0.1, 0.05
+	const rounds, reach, leastShade = 20, 0.13, 0.05
 	field := &shade{span: s.pixels()}
 	for j := range field.nodes {
 		for i := range field.nodes[j] {
@@ -133,8 +133,11 @@ func (s scene) findPaper(b background, floor float64) *background {
 	// The corrected noise is stronger in the shadows, and paper is uneven on a smaller scale too.
 	b.noise = 1.2 * max(noiseAbout(b.colour, border, floor), noiseAbout(b.colour, even.outline.area, floor))
 	p := even.outline.presence(b.colour, b.noise)
-	if !p.surrounds() || p.area < 0.4 || !even.standsOut(&b) || !even.isGraphic(&b) {
+	if !p.surrounds() || p.area < 0.4 || !even.isNoise(&b) || !even.isInk(even.withSides(&b)) {
 		return nil
 	}
-	return even.withSides(&b)
+	if b.look == Light && b.noise > 0.15*even.contrast { // something bright in front of a dim, blurred scene
+		return nil
+	}
+	return &b
 }

@@ -1,25 +1,131 @@
 package imgio
 
 import (
+	"bytes"
+	"compress/flate"
+	"encoding/binary"
+	"hash/adler32"
+	"hash/crc32"
 	"image"
 	"image/png"
 	"io"
+	"runtime"
 	"sync"
+	"sync/atomic"
 )
 
-// WritePNG writes a picture as a PNG, favouring speed over size.
+// WritePNG writes a picture as a PNG, favouring speed over size. Grey pictures, such as those of [Picture] and
+// [Picture16], are compressed on all cores; the bytes do not depend on how many there are.
 func WritePNG(w io.Writer, picture image.Image) error {
-	return pngEncoder.Encode(w, picture)
+	size := picture.Bounds().Size()
+	if size.X > 0 && size.Y > 0 {
+		switch p := picture.(type) {
+		case *image.Gray:
+			return writeGreyPNG(w, interleaved{p.Pix, p.Stride, 1, 1}, size)
+		case *image.Gray16:
+			return writeGreyPNG(w, interleaved{p.Pix, p.Stride, 1, 2}, size)
+		}
+	}
+	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, picture)
 }
 
-var pngEncoder = png.Encoder{CompressionLevel: png.BestSpeed, BufferPool: new(pngBuffers)}
+// A picture is compressed in independent strips of about so many bytes.
+const stripBytes = 128 << 10
 
-// pngBuffers reuses compressors, which at a megabyte each cost more to make than a preview costs to compress.
-type pngBuffers struct{ pool sync.Pool }
-
-func (p *pngBuffers) Get() *png.EncoderBuffer {
-	b, _ := p.pool.Get().(*png.EncoderBuffer)
-	return b
+// strip is some rows, filtered and compressed.
+type strip struct {
+	deflated bytes.Buffer
+	length   int    // before compression
+	checksum uint32 // Adler-32, before compression
 }
 
-func (p *pngBuffers) Put(b *png.EncoderBuffer) { p.pool.Put(b) }
+// writeGreyPNG is faster than image/png, which tries five filters on every row and uses one core.
+func writeGreyPNG(w io.Writer, p interleaved, size image.Point) error {
+	rows := max(1, stripBytes/(size.X*p.size))
+	strips := make([]strip, (size.Y+rows-1)/rows)
+	var next atomic.Int64
+	var wg sync.WaitGroup
+	for range min(len(strips), runtime.GOMAXPROCS(0)) {
+		wg.Go(func() {
+			c := compressors.Get().(*compressor)
+			defer compressors.Put(c)
+			for i := int(next.Add(1) - 1); i < len(strips); i = int(next.Add(1) - 1) {
+				c.compress(&strips[i], p, size.X*p.size, i*rows, min((i+1)*rows, size.Y))
+			}
+		})
+	}
+	wg.Wait()
+
+	const zlibHeader, lastBlock = "\x78\x01", "\x01\x00\x00\xff\xff"
+	parts, checksum := [][]byte{[]byte(zlibHeader)}, adler32.Checksum(nil)
+	for i := range strips {
+		parts = append(parts, strips[i].deflated.Bytes())
+		checksum = joinAdler(checksum, strips[i].checksum, strips[i].length)
+	}
+	parts = append(parts, binary.BigEndian.AppendUint32([]byte(lastBlock), checksum))
+
+	head := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, uint32(size.X)), uint32(size.Y))
+	file := appendChunk([]byte(pngMagic), "IHDR", head, []byte{byte(8 * p.size), 0, 0, 0, 0})
+	_, err := w.Write(appendChunk(appendChunk(file, "IDAT", parts...), "IEND"))
+	return err
+}
+
+// compressor is reused, since at a megabyte it costs more to make than a preview costs to compress.
+type compressor struct {
+	deflate *flate.Writer
+	row     []byte
+}
+
+var compressors = sync.Pool{New: func() any {
+	deflate, _ := flate.NewWriter(nil, flate.BestSpeed) // fails only for an unknown level
+	return &compressor{deflate: deflate}
+}}
+
+// compress codes each row as its difference from the row above. Its writes go to memory, and cannot fail.
+func (c *compressor) compress(s *strip, p interleaved, rowBytes, from, to int) {
+	const filterNone, filterUp = 0, 2
+	c.deflate.Reset(&s.deflated)
+	checksum := adler32.New()
+	for y := from; y < to; y++ {
+		c.row = append(append(c.row[:0], filterNone), p.pix[y*p.stride:][:rowBytes]...)
+		if y > 0 {
+			c.row[0] = filterUp
+			subtract(c.row[1:], p.pix[(y-1)*p.stride:])
+		}
+		_, _ = checksum.Write(c.row)
+		_, _ = c.deflate.Write(c.row)
+	}
+	_ = c.deflate.Flush() // ends on a whole byte, where the next strip can start
+	s.length, s.checksum = (to-from)*(1+rowBytes), checksum.Sum32()
+}
+
+// subtract does a[i] -= b[i], eight bytes at a time: with their top bits set apart, no byte borrows from the next.
+func subtract(a, b []byte) {
+	const tops = 0x8080808080808080
+	for ; len(a) >= 8; a, b = a[8:], b[8:] {
+		x, y := binary.LittleEndian.Uint64(a), binary.LittleEndian.Uint64(b)
+		binary.LittleEndian.PutUint64(a, ((x|tops)-(y&^tops))^((x^^y)&tops))
+	}
+	for i := range a {
+		a[i] -= b[i]
+	}
+}
+
+// joinAdler returns the checksum of two texts in a row, from theirs and the second's length.
+func joinAdler(first, second uint32, length int) uint32 {
+	const prime = 65521
+	carried := uint64(first&0xffff) + prime - 1 // the first text's sum of bytes
+	low := (carried + uint64(second&0xffff)) % prime
+	high := (uint64(first>>16) + uint64(second>>16) + carried*uint64(length)) % prime
+	return uint32(high<<16 | low)
+}
+
+func appendChunk(file []byte, name string, parts ...[]byte) []byte {
+	start := len(file)
+	file = append(append(file, 0, 0, 0, 0), name...)
+	for _, part := range parts {
+		file = append(file, part...)
+	}
+	binary.BigEndian.PutUint32(file[start:], uint32(len(file)-start-8))
+	return binary.BigEndian.AppendUint32(file, crc32.ChecksumIEEE(file[start+4:]))
+}
