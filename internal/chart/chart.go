@@ -2,14 +2,16 @@
 package chart
 
 import (
+	"cmp"
 	"image/color"
 	"io"
 	"math"
-	"strconv"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -21,6 +23,8 @@ type Chart struct {
 	LogY                  bool      // values of 0 or less are drawn at the bottom of a logarithmic axis
 	XTicks                []float64 // where the x axis is labelled; nil for round whole numbers
 	Lines                 []Line
+
+	headroom float64 // above the lines on a logarithmic axis, as a part of their range
 }
 
 // Line is a series of points. Points that are not finite are left out.
@@ -55,58 +59,70 @@ func (c Color) rgb() color.Color {
 
 // WritePNG draws rows of charts, all of one length, as one picture.
 func WritePNG(w io.Writer, rows ...[]Chart) error {
-	const width, height, pad, dpi = 330, 250, 14, 110
-	plots := make([][]*plot.Plot, len(rows))
-	for i, row := range rows {
-		for _, c := range row {
-			p := c.plot()
-			// The legend gets a band of its own above the lines.
-			band := min(0.085*float64(len(c.named())), 0.5)
-			if c.LogY {
-				p.Y.Max *= math.Pow(p.Y.Max/p.Y.Min, band/(1-band))
-			} else {
-				p.Y.Max += (p.Y.Max - p.Y.Min) * band / (1 - band)
-			}
-			plots[i] = append(plots[i], p)
-		}
-	}
+	const width, height, pad, dpi = 330, 270, 14, 110
 	tiles := draw.Tiles{
 		Rows: len(rows), Cols: len(rows[0]),
 		PadX: pad, PadY: pad, PadTop: pad, PadBottom: pad, PadLeft: pad, PadRight: pad,
 	}
 	canvas := vgimg.NewWith(vgimg.UseWH(vg.Length(width*tiles.Cols), vg.Length(height*tiles.Rows)), vgimg.UseDPI(dpi))
-	for i, row := range plot.Align(plots, tiles, draw.New(canvas)) {
-		for j, panel := range row {
-			plots[i][j].Draw(panel)
+	for i, row := range rows {
+		var legendRows int
+		for _, c := range row {
+			legendRows = max(legendRows, c.legendRows())
+		}
+		for j, c := range row {
+			c.draw(tiles.At(draw.New(canvas), j, i), legendRows)
 		}
 	}
 	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(w)
 	return err
 }
 
-func (c Chart) named() (names []string) {
-	for _, line := range c.Lines {
-		if line.Name != "" {
-			names = append(names, line.Name)
-		}
+// draw fills a panel. The legend goes below the axes, where it hides nothing, in a band of so many rows.
+func (c Chart) draw(panel draw.Canvas, legendRows int, extras ...plot.Plotter) {
+	const indent, rowHeight, gap, sample = 36, 12, 6, 18
+	p := c.plot()
+	p.Add(extras...)
+	band := vg.Length(rowHeight*legendRows + gap)
+	p.Draw(draw.Crop(panel, 0, 0, band, 0))
+
+	style := text.Style{Color: color.Black, Font: sans(9), Handler: p.TextHandler, YAlign: text.YCenter}
+	columnWidth := (panel.Size().X - indent) / vg.Length(c.legendColumns())
+	for i, line := range c.named() {
+		x := panel.Min.X + indent + columnWidth*vg.Length(i%c.legendColumns())
+		y := panel.Min.Y + band - gap - rowHeight*(vg.Length(i/c.legendColumns())+0.5)
+		panel.StrokeLine2(line.style(), x, y, x+sample, y)
+		panel.FillText(style, vg.Point{X: x + sample + 4, Y: y + 1}, line.Name)
 	}
-	return names
 }
+
+func (c Chart) named() []Line {
+	return slices.DeleteFunc(slices.Clone(c.Lines), func(l Line) bool { return l.Name == "" })
+}
+
+// legendColumns keeps a short legend on one row, and sets a long one in pairs.
+func (c Chart) legendColumns() int {
+	if len(c.named()) == 3 {
+		return 3
+	}
+	return 2
+}
+
+func (c Chart) legendRows() int { return (len(c.named()) + c.legendColumns() - 1) / c.legendColumns() }
 
 func (c Chart) plot() *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Title, c.XLabel, c.YLabel
 	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 6
-	p.Legend.TextStyle.Font, p.Legend.Top = sans(9), true
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Label.Padding, axis.Tick.Label.Font = sans(11), 4, sans(10)
 		axis.Color, axis.Tick.Color, axis.Tick.Length, axis.Padding = Grey.rgb(), Grey.rgb(), 4, 2
 	}
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: color.Gray{Y: 230}, Width: 0.5}})
 
-	floor := c.floor()
+	floor, ceiling := c.limits()
 	for _, line := range c.Lines {
-		line.addTo(p, floor)
+		line.addTo(p, floor, ceiling)
 	}
 	if p.X.Min > p.X.Max { // no points at all
 		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 1, 1
@@ -115,24 +131,24 @@ func (c Chart) plot() *plot.Plot {
 		p.X.Max++
 	}
 	p.X.Tick.Marker = plot.TickerFunc(c.xTicks)
-	switch {
-	case c.LogY:
-		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
-		p.Y.Min = math.Pow(10, math.Floor(math.Log10(p.Y.Min)))
-		p.Y.Max = max(1.5*p.Y.Max, 10*p.Y.Min)
-	case p.Y.Min == p.Y.Max:
-		p.Y.Max++
-		fallthrough
-	default:
-		p.Y.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick { return roundTicks(low, high, 0) })
+	if c.LogY {
+		p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		p.Y.Min, p.Y.Max = p.Y.Min/1.5, max(1.5*p.Y.Max, 4*p.Y.Min)
+		p.Y.Max *= math.Pow(p.Y.Max/p.Y.Min, c.headroom)
+		return p
 	}
+	margin := cmp.Or((p.Y.Max-p.Y.Min)/25, 1)
+	p.Y.Min, p.Y.Max = p.Y.Min-margin, p.Y.Max+margin
+	p.Y.Tick.Marker = plot.TickerFunc(func(low, high float64) []plot.Tick { return roundTicks(low, high, 0) })
 	return p
 }
 
-// floor is the least value that the y axis shows. On a logarithmic one, 0 lies a decade below every other value.
-func (c Chart) floor() float64 {
+// limits are the least and the greatest value that the y axis shows. On a logarithmic one, 0 lies a decade below every
+// other value.
+func (c Chart) limits() (floor, ceiling float64) {
+	const extreme = 1e17
 	if !c.LogY {
-		return math.Inf(-1)
+		return -extreme, extreme
 	}
 	least := 1.0
 	for _, line := range c.Lines {
@@ -142,14 +158,14 @@ func (c Chart) floor() float64 {
 			}
 		}
 	}
-	return max(least/10, 1e-17)
+	return max(least/10, 1/extreme), extreme
 }
 
-func (l Line) addTo(p *plot.Plot, floor float64) {
+func (l Line) addTo(p *plot.Plot, floor, ceiling float64) {
 	var points plotter.XYs
 	for i, x := range l.X {
 		if sum := x + l.Y[i]; !math.IsNaN(sum) && !math.IsInf(sum, 0) {
-			points = append(points, plotter.XY{X: x, Y: max(l.Y[i], floor)})
+			points = append(points, plotter.XY{X: x, Y: min(max(l.Y[i], floor), ceiling)})
 		}
 	}
 	if len(points) == 0 {
@@ -158,18 +174,18 @@ func (l Line) addTo(p *plot.Plot, floor float64) {
 	if l.Low != nil {
 		p.Add(l.band())
 	}
-	stroke := &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: l.Color.rgb(), Width: 1.5}}
-	if l.Dashed {
-		stroke.Dashes, stroke.Width = []vg.Length{4, 3}, 1.1
-	}
-	p.Add(stroke)
+	p.Add(&plotter.Line{XYs: points, LineStyle: l.style()})
 	if l.Dots || len(points) == 1 {
 		dot := draw.GlyphStyle{Color: l.Color.rgb(), Radius: 2.2, Shape: draw.CircleGlyph{}}
 		p.Add(&plotter.Scatter{XYs: points, GlyphStyle: dot})
 	}
-	if l.Name != "" {
-		p.Legend.Add(l.Name, stroke)
+}
+
+func (l Line) style() draw.LineStyle {
+	if l.Dashed {
+		return draw.LineStyle{Color: l.Color.rgb(), Width: 1.1, Dashes: []vg.Length{4, 3}}
 	}
+	return draw.LineStyle{Color: l.Color.rgb(), Width: 1.5}
 }
 
 func (l Line) band() *plotter.Polygon {
@@ -185,51 +201,4 @@ func (l Line) band() *plotter.Polygon {
 
 func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
-}
-
-func (c Chart) xTicks(low, high float64) []plot.Tick {
-	if c.XTicks == nil {
-		return roundTicks(low, high, 1)
-	}
-	var ticks []plot.Tick
-	for _, x := range c.XTicks {
-		ticks = append(ticks, tick(x))
-	}
-	return ticks
-}
-
-// roundTicks labels the multiples of 1, 2 or 5 times a power of ten, at least finest apart.
-func roundTicks(low, high, finest float64) []plot.Tick {
-	const most = 8
-	step := math.Pow(10, math.Floor(math.Log10((high-low)/most)))
-	for _, factor := range []float64{2, 2.5, 2} {
-		if (high-low)/step > most {
-			step *= factor
-		}
-	}
-	step = max(step, finest)
-	var ticks []plot.Tick
-	for i := math.Ceil(low / step); i*step <= high && len(ticks) <= most; i++ {
-		ticks = append(ticks, tick(i*step+0)) // adding 0 turns −0 into 0
-	}
-	return ticks
-}
-
-// decades labels powers of ten: each one, or as many as there is room for.
-func decades(low, high float64) []plot.Tick {
-	first, last := int(math.Round(math.Log10(low))), int(math.Floor(math.Log10(high)+1e-9))
-	stride := (last-first)/10 + 1
-	var ticks []plot.Tick
-	for power := first; power <= last; power += stride {
-		t := tick(math.Pow10(power))
-		if power < -3 {
-			t.Label = "1e" + strconv.Itoa(power)
-		}
-		ticks = append(ticks, t)
-	}
-	return ticks
-}
-
-func tick(v float64) plot.Tick {
-	return plot.Tick{Value: v, Label: strconv.FormatFloat(v, 'g', 10, 64)}
 }

@@ -18,7 +18,7 @@ import (
 // Convergence writes an SVG of a run's marginal error by iteration, on a logarithmic axis, with the tolerance and the
 // start of each level marked. The history may be empty.
 func Convergence(w io.Writer, history []run.Point, s run.Settings) error {
-	c := Chart{XLabel: "iteration", YLabel: "marginal error", LogY: true}
+	c := Chart{XLabel: "iteration", YLabel: "marginal error", LogY: true, headroom: 0.05}
 	var marks levelMarks
 	last := 1.0
 	for i, p := range history {
@@ -38,15 +38,12 @@ func Convergence(w io.Writer, history []run.Point, s run.Settings) error {
 		X: []float64{0, last}, Y: []float64{s.Tolerance, s.Tolerance},
 	})
 
-	const width, height, margin, legendBand = 480, 280, 10, 26
-	p := c.plot()
-	p.Add(marks)
-	p.Legend.YOffs = legendBand
+	const width, height, margin = 480, 290, 10
 	svg := vgsvg.New(width, height)
 	whole := draw.New(svg)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
-	p.Draw(draw.Crop(whole, margin, -margin, margin, -margin-legendBand))
+	c.draw(draw.Crop(whole, margin, -margin, margin, -margin), c.legendRows(), marks)
 
 	var b bytes.Buffer
 	if _, err := svg.WriteTo(&b); err != nil {

@@ -56,6 +56,9 @@ func (c Comparison) charts() []chart.Chart {
 	distance := panel("Distance to the polytope", "d(X)"+averaged)
 	distance.LogY = true
 	ratio := panel("Competitive ratio", "log(d sinkhorn / d accelerated)")
+	if len(c.Lower) > 1 {
+		ratio.Title += ": min, median, max"
+	}
 	cost := panel("Cost of the rounded plan", "px²"+averaged)
 
 	for i, at := range c.Etas {
@@ -76,15 +79,15 @@ func (c Comparison) charts() []chart.Chart {
 			ratio.Lines = append(ratio.Lines, line("", ratios[0], false))
 			continue
 		}
-		spread := line("minimum, median, maximum, ", byIteration(ratios, median), false)
+		spread := line("", byIteration(ratios, median), false)
 		spread.Low, spread.High = byIteration(ratios, slices.Min), byIteration(ratios, slices.Max)
 		ratio.Lines = append(ratio.Lines, spread)
 	}
 	level := func(name string, y float64) chart.Line {
 		return chart.Line{Name: name, X: x, Y: slices.Repeat([]float64{y}, len(x)), Color: chart.Grey}
 	}
-	ratio.Lines = append(ratio.Lines, level("", 0))
-	optimum := level("optimum, between its bounds", (mean(c.Lower)+mean(c.Upper))/2)
+	ratio.Lines = slices.Insert(ratio.Lines, 0, level("", 0))
+	optimum := level("unregularised optimum", (mean(c.Lower)+mean(c.Upper))/2)
 	optimum.Low, optimum.High = level("", mean(c.Lower)).Y, level("", mean(c.Upper)).Y
 	cost.Lines = append(cost.Lines, optimum)
 	return []chart.Chart{distance, ratio, cost}
@@ -111,7 +114,7 @@ func (r *Results) timingChart(title, unit string, value func(Timing) float64) ch
 func (r *Results) Describe(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "After the last iteration, sinkhorn / accelerated (means; eta and costs in px²):")
-	fmt.Fprintln(table, "inputs\tn\teta\tdistance\tratio: min, median, max\trounded cost\toptimum")
+	fmt.Fprintln(table, "inputs\tn\teta\tdistance\tratio: min, median, max\trounded cost\tcost once converged\toptimum")
 	for _, c := range r.Synthetic {
 		c.describe(table, "random")
 	}
@@ -134,9 +137,9 @@ func (c Comparison) describe(w io.Writer, inputs string) {
 	}
 	for _, at := range c.Etas {
 		ratios := at.ratios()
-		fmt.Fprintf(w, "%s\t%d\t%g\t%.2g / %.2g\t%.2f, %.2f, %.2f\t%.3f / %.3f\t%.4f to %.4f\n", inputs, c.Pixels, at.Eta,
+		fmt.Fprintf(w, "%s\t%d\t%g\t%.2g / %.2g\t%.2f, %.2f, %.2f\t%.3f / %.3f\t%.3f\t%.4f to %.4f\n", inputs, c.Pixels, at.Eta,
 			last(at.Sinkhorn.Distance, mean), last(at.Accelerated.Distance, mean),
 			last(ratios, slices.Min), last(ratios, median), last(ratios, slices.Max),
-			last(at.Sinkhorn.Cost, mean), last(at.Accelerated.Cost, mean), mean(c.Lower), mean(c.Upper))
+			last(at.Sinkhorn.Cost, mean), last(at.Accelerated.Cost, mean), mean(at.Converged), mean(c.Lower), mean(c.Upper))
 	}
 }

@@ -19,9 +19,9 @@ const (
 	noise       = 1e-6 // the mass that the paper gives to empty pixels
 )
 
-// randomTriple returns the paper's synthetic images: noise from U[0, 1] with, at a random place, a square of a tenth
+// RandomTriple returns the paper's synthetic images: noise from U[0, 1] with, at a random place, a square of a tenth
 // of the area from U[0, 50]. The same arguments give the same triple.
-func randomTriple(side, index int) barycenter.Problem {
+func RandomTriple(side, index int) barycenter.Problem {
 	random := rand.New(rand.NewPCG(uint64(side), uint64(index)))
 	square := max(1, int(math.Round(float64(side)*math.Sqrt(0.1))))
 	var p barycenter.Problem

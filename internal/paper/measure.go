@@ -20,9 +20,10 @@ type Comparison struct {
 
 // Contenders is both algorithms at one η.
 type Contenders struct {
-	Eta         float64 `json:"eta"`
-	Sinkhorn    Traces  `json:"sinkhorn"`
-	Accelerated Traces  `json:"accelerated"`
+	Eta         float64   `json:"eta"`
+	Sinkhorn    Traces    `json:"sinkhorn"`
+	Accelerated Traces    `json:"accelerated"`
+	Converged   []float64 `json:"converged_cost"` // for each triple, the cost of the entropic optimum, where both are heading
 }
 
 // Traces is the course of one algorithm. Each table has a row for each triple and a column for each iteration.
@@ -61,6 +62,12 @@ func (c *Comparison) add(ctx context.Context, p barycenter.Problem, dense bool, 
 
 	for i := range c.Etas {
 		at := &c.Etas[i]
+		converged, err := barycenter.Solve(ctx, p, barycenter.Settings{Eta: at.Eta, Tolerance: barycenter.MinTolerance})
+		if err != nil {
+			return err
+		}
+		at.Converged = append(at.Converged, converged.Cost().Plan)
+
 		s := barycenter.Settings{Eta: at.Eta, Tolerance: barycenter.MinTolerance, Dense: dense, FromZero: true}
 		s.Algorithm = mot.Sinkhorn
 		if err := at.Sinkhorn.add(ctx, p, s, iterations); err != nil {

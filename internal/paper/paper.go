@@ -11,12 +11,9 @@ import (
 	"github.com/barylab/barylab/internal/run"
 )
 
-// Triples is the paper's number of random triples of each size.
-const Triples = 10
-
 // Plan is the size of the experiments.
 type Plan struct {
-	Triples       int
+	Triples       int       // random ones of each size
 	Iterations    int       // of each algorithm, in a comparison
 	Sides         []int     // of the random images that are compared, in px
 	Etas          []float64 // for random images, in px²
@@ -29,7 +26,7 @@ type Plan struct {
 // AsPublished returns the paper's own sizes. It does not say at which η it timed the algorithms.
 func AsPublished() Plan {
 	return Plan{
-		Triples: Triples, Iterations: 10, Sides: []int{5, 10}, Etas: []float64{1, 0.2, 0.1},
+		Triples: 10, Iterations: 10, Sides: []int{5, 10}, Etas: []float64{1, 0.2, 0.1},
 		TimedSides: []int{5, 10, 12}, TimedEta: 0.2,
 		ImageEtas: []float64{1, 0.05, 0.02}, TriangleSteps: 6,
 	}
@@ -40,6 +37,9 @@ type Results struct {
 	Synthetic []Comparison `json:"synthetic"` // one for each size
 	Timings   []Timing     `json:"timings"`
 	Images    Comparison   `json:"images"`
+
+	// RandomTriples holds the masses of each random triple, by n, for anyone who wants to try another solver on them.
+	RandomTriples map[int][][][]float64 `json:"random_triples"`
 
 	Unconverged int `json:"triangle_unconverged"` // barycenters in the triangle that met their iteration limit
 
@@ -54,23 +54,19 @@ func (p Plan) Run(ctx context.Context, images *run.Job, progress func(fraction f
 		progress(float64(done)/float64(steps), fmt.Sprintf(format, args...))
 		done++
 	}
-	r := &Results{}
+	r := &Results{RandomTriples: map[int][][][]float64{}}
 	for _, side := range p.Sides {
 		c := newComparison(side*side, p.Etas)
-		for i := range p.Triples {
+		for i, problem := range r.draw(side, p.Triples) {
 			begin("comparing at n = %d, triple %d", side*side, i+1)
-			if err := c.add(ctx, randomTriple(side, i), true, p.Iterations); err != nil {
+			if err := c.add(ctx, problem, true, p.Iterations); err != nil {
 				return nil, err
 			}
 		}
 		r.Synthetic = append(r.Synthetic, c)
 	}
 	for _, side := range p.TimedSides {
-		var problems []barycenter.Problem
-		for i := range p.Triples {
-			problems = append(problems, randomTriple(side, i))
-		}
-		timings, err := timeAlgorithms(ctx, problems, p.TimedEta, func(i int) {
+		timings, err := timeAlgorithms(ctx, r.draw(side, p.Triples), p.TimedEta, func(i int) {
 			begin("timing at n = %d, triple %d", side*side, i+1)
 		})
 		if err != nil {
@@ -91,4 +87,17 @@ func (p Plan) Run(ctx context.Context, images *run.Job, progress func(fraction f
 	}
 	r.Unconverged = unconverged
 	return r, nil
+}
+
+// draw makes the random triples of one size, and records them.
+func (r *Results) draw(side, count int) []barycenter.Problem {
+	problems, masses := make([]barycenter.Problem, count), make([][][]float64, count)
+	for i := range problems {
+		problems[i] = RandomTriple(side, i)
+		for _, mass := range problems[i].Masses {
+			masses[i] = append(masses[i], mass.Values)
+		}
+	}
+	r.RandomTriples[side*side] = masses
+	return problems
 }

@@ -157,5 +157,5 @@ func (j *Job) Export(ctx context.Context, w io.Writer, kind ExportKind, o Export
 
 // share is the time that one of so many solves may take. Cold starts need more than their part, and warm ones less.
 func share(left time.Duration, solves int) time.Duration {
-	return max(min(left, 3*left/time.Duration(solves)), time.Millisecond)
+	return max(min(left, 3*left/time.Duration(solves)), 1)
 }
