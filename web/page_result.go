@@ -2,6 +2,7 @@ package web
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -14,7 +15,11 @@ import (
 type pageBounds struct{ Summary, Lower, Plan, Upper string }
 
 func pageBoundsOf(r *run.Result) pageBounds {
-	cost := func(v float64) string { return pageNumber(v, 5) + " px²" }
+	decimals := 0 // enough for five digits of the upper bound
+	if r.Cost.Upper >= 1e-6 {
+		decimals = min(max(4-int(math.Floor(math.Log10(r.Cost.Upper))), 0), 5)
+	}
+	cost := func(v float64) string { return fmt.Sprintf("%.*f px²", decimals, max(0, v)) }
 	return pageBounds{r.Summary, cost(r.Cost.Lower), cost(r.Cost.Plan), cost(r.Cost.Upper)}
 }
 
@@ -60,6 +65,16 @@ func pageNumber(v float64, digits int) string {
 		return short
 	}
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
+}
+
+func pageSeconds(seconds float64) string {
+	switch {
+	case seconds < 0.1:
+		return pageNumber(1000*seconds, 2) + " ms"
+	case seconds < 10:
+		return pageNumber(seconds, 2) + " s"
+	}
+	return pageNumber(seconds, 3) + " s"
 }
 
 // pageCount groups a count's digits in threes.

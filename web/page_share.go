@@ -88,17 +88,14 @@ func shareOutcome(found *runView) string {
 }
 
 func shareEffort(r *run.Result) string {
-	verb, noun, digits := "Converged", "iterations", 2
+	verb, noun := "Converged", "iterations"
 	if !r.Converged {
 		verb = "Did not converge"
 	}
 	if r.Iterations == 1 {
 		noun = "iteration"
 	}
-	if r.Seconds >= 10 {
-		digits = 3
-	}
-	return fmt.Sprintf("%s in %s %s and %s s.", verb, pageCount(r.Iterations), noun, pageNumber(r.Seconds, digits))
+	return fmt.Sprintf("%s in %s %s and %s.", verb, pageCount(r.Iterations), noun, pageSeconds(r.Seconds))
 }
 
 func shareFacts(found *runView) []shareFact {
@@ -112,7 +109,7 @@ func shareFacts(found *runView) []shareFact {
 	return []shareFact{
 		{"Algorithm", string(s.Algorithm)},
 		{"Size", fmt.Sprintf("%d × %d px", found.Width, found.Height)},
-		{"Smoothing η", pageNumber(s.Eta, 6) + " px²"},
+		{"Smoothing (eta)", pageNumber(s.Eta, 6) + " px²"},
 		{"Tolerance", pageNumber(s.Tolerance, 6)},
 		{"Max iterations", pageCount(s.MaxIterations)},
 		{"Mass", mass},

@@ -47,7 +47,7 @@ var studioSettings = []studioSetting{
 		Hint: fmt.Sprintf("The canvas’s long side in pixels, up to %d. Larger is finer and slower.", run.MaxSize),
 	},
 	{
-		Name: "eta", Label: "Smoothing η", Default: barycenter.DefaultEta,
+		Name: "eta", Label: "Smoothing (eta)", Default: barycenter.DefaultEta,
 		Hint: fmt.Sprintf("Blur in px², from %g. Less is nearer the optimum and slower.", barycenter.MinEta),
 	},
 	{

@@ -74,12 +74,12 @@ function layOut({ curves, tolerance, axis }, element) {
 
   let [least, most, end] = [tolerance, Math.max(1, tolerance), axis === "iteration" ? 10 : 0.01];
   for (const point of curves.flat()) {
-    least = Math.min(least, point.marginal_error);
+    if (point.level === point.levels) least = Math.min(least, point.marginal_error);
     most = Math.max(most, point.marginal_error);
     end = Math.max(end, point[axis]);
   }
-  // An exact solution has an error near 0, which would squeeze the rest of the curve out of sight.
-  const low = Math.log10(Math.max(least, tolerance / 100)) - 0.45;
+  // A coarse level or an exact solution can end near 0, which would squeeze the rest of the curve out of sight.
+  const low = Math.log10(clamp(least / 1.3, tolerance / 100, tolerance / 5));
   const high = Math.log10(most) + 0.1;
   const stride = Math.ceil(((high - low) * 1.6 * em) / (bottom - top));
   const decades = [];
@@ -145,7 +145,7 @@ function levelMarks(points, axis, { em, left, right, top, bottom, x }) {
   return firsts.map((point, i) => {
     const [from, to] = [edges[i], edges[i + 1] ?? right];
     const names = sides[i] === sides[i - 1] ? [`η ${significant(point.eta, 2)}`] : [`${sides[i]} px`, `${sides[i]}`];
-    const name = names.find((text) => 0.62 * em * text.length < to - from);
+    const name = names.find((text) => (0.62 * text.length + 0.5) * em < to - from);
     return svg("g", { class: "level" }, [
       ...(i > 0 ? [svg("line", { x1: from, x2: from, y1: top - 1.2 * em, y2: bottom })] : []),
       ...(name ? [label(name, (from + to) / 2, top - 0.5 * em, "middle")] : []),
@@ -154,6 +154,7 @@ function levelMarks(points, axis, { em, left, right, top, bottom, x }) {
 }
 
 /**
+ * A faint line through all points, and a strong one within each level: the jump to a finer level is no iteration's work.
  * @param {Progress[]} points
  * @param {number} index
  * @param {Plot["axis"]} axis
@@ -162,8 +163,10 @@ function levelMarks(points, axis, { em, left, right, top, bottom, x }) {
 function curve(points, index, axis, { em, x, y }) {
   const places = points.map((point) => [x(point[axis]).toFixed(1), y(point.marginal_error).toFixed(1)]);
   const last = places.at(-1);
+  const levels = places.map((place, i) => (points[i].level === points[i - 1]?.level ? "L" : "M") + place);
   return svg("g", { class: `series series-${index}` }, [
     svg("polyline", { points: places.join(" ") }),
+    svg("path", { d: levels.join("") }),
     ...(last ? [svg("circle", { cx: last[0], cy: last[1], r: 0.28 * em })] : []),
   ]);
 }
@@ -176,7 +179,7 @@ function toleranceLine(tolerance, { em, left, right, y }) {
   const at = y(tolerance);
   return svg("g", { class: "tolerance" }, [
     svg("line", { x1: left, x2: right, y1: at, y2: at }),
-    label("tolerance", left + 0.5 * em, at + 1.1 * em, "start"),
+    label("tolerance", right - em, at + 1.15 * em, "end"),
   ]);
 }
 

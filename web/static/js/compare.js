@@ -42,7 +42,8 @@ export class Comparison {
           this.#chart.update({ curves });
         });
       }
-      setText(this.#status, "Marginal error on the same images, weights and settings, run one after another.");
+      const jumps = curves.some((points) => points[0]?.levels > 1) ? " It jumps where a finer level begins." : "";
+      setText(this.#status, `Marginal error, with the same images and settings.${jumps}`);
       this.#dialog.dataset.state = "done";
     } catch (error) {
       if (signal.aborted) return;

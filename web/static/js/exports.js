@@ -6,7 +6,7 @@ import { follow } from "./events.js";
 import { messageOf } from "./problem.js";
 import { describePlace } from "./watch.js";
 
-/** @import {ExportEvent} from "./types.js" */
+/** @import {Ending, ExportEvent} from "./types.js" */
 
 /** @type {Record<string, {title: string, saveAs: string}>} */
 const KINDS = {
@@ -17,10 +17,11 @@ const KINDS = {
 export class Exports {
   #dialog = find("#export", HTMLDialogElement);
   #progress = find("#export-progress", HTMLProgressElement);
+  #count = find("#export-count", HTMLElement);
   #picture = find("#export-picture", HTMLImageElement);
   #download = find("#export-download", HTMLAnchorElement);
   #close = find("#export-cancel", HTMLButtonElement);
-  /** @type {Map<string, string>} The files made so far, by run and kind. */
+  /** @type {Map<string, {url: string, warning?: string}>} The files made so far, by run and kind. */
   #made = new Map();
 
   /**
@@ -36,22 +37,24 @@ export class Exports {
     this.#picture.hidden = this.#download.hidden = true;
     this.#progress.hidden = false;
     this.#progress.removeAttribute("value");
+    this.#count.textContent = "";
     this.#close.textContent = "Cancel";
     this.#say("Starting…");
     const signal = openDialog(this.#dialog);
 
     try {
-      const url = this.#made.get(`${run}/${kind}`) ?? (await this.#make(run, kind, signal));
-      this.#made.set(`${run}/${kind}`, url);
-      this.#picture.src = this.#download.href = url;
+      const made = this.#made.get(`${run}/${kind}`) ?? (await this.#make(run, kind, signal));
+      this.#made.set(`${run}/${kind}`, made);
+      this.#picture.src = this.#download.href = made.url;
       this.#picture.hidden = this.#download.hidden = false;
-      this.#say("Ready.");
+      this.#say(made.warning ?? "Ready.");
       this.#download.focus();
     } catch (error) {
       if (signal.aborted) return;
       this.#say(messageOf(error));
     }
     this.#progress.hidden = true;
+    this.#count.textContent = "";
     this.#close.textContent = "Close";
   }
 
@@ -62,13 +65,14 @@ export class Exports {
    */
   async #make(run, kind, signal) {
     const { id, delete_token } = await patiently(() => createExport(run, kind), signal, this.#say);
+    /** @type {Ending<{warning?: string}>} */
     const ending = await follow(exportPath(id), signal, this.#onEvent, this.#say).catch((error) => {
       inBackground(cancel(exportPath(id), delete_token));
       throw error;
     });
     if (ending.type === "failed") throw new ApiError(ending.error);
     if (ending.type === "canceled") throw new Error("The export was canceled.");
-    return exportPath(id, "file");
+    return { url: exportPath(id, "file"), warning: ending.warning };
   }
 
   /** @param {ExportEvent} event */
@@ -76,6 +80,7 @@ export class Exports {
     if (event.type === "queued") this.#say(describePlace(event.position));
     if (event.type !== "progress") return;
     this.#progress.value = event.completed / event.total;
+    this.#count.textContent = `${event.completed} of ${event.total}`;
     this.#say(`Solving ${event.total} barycenters…`);
   };
 

@@ -39,7 +39,16 @@ export function formatCount(count) {
 
 /** @param {number} seconds */
 export function formatSeconds(seconds) {
-  return `${significant(seconds, seconds < 10 ? 2 : 3)} s`;
+  return seconds < 0.1 ? `${significant(1000 * seconds, 2)} ms` : `${significant(seconds, seconds < 10 ? 2 : 3)} s`;
+}
+
+/**
+ * @param {number} cost
+ * @param {number} upper Its bound gets five digits, and the costs beside it as many decimals.
+ */
+export function formatCost(cost, upper) {
+  const decimals = upper < 1e-6 ? 0 : clamp(4 - Math.floor(Math.log10(upper)), 0, 5);
+  return `${Math.max(0, cost).toFixed(decimals)} px²`;
 }
 
 /** @param {number} error */

@@ -1,5 +1,6 @@
 // The list of this browser's recent runs.
 
+import { runPath } from "./api.js";
 import { find, instantiate, onClick } from "./dom.js";
 import { askAndDelete, entries } from "./owned.js";
 import { messageOf } from "./problem.js";
@@ -25,9 +26,9 @@ export function enableRecent(onDelete) {
   function row({ id, title, time, detail, thumbnail }) {
     const item = instantiate("#recent-template");
     find(".recent-run", HTMLAnchorElement, item).href = `/r/${encodeURIComponent(id)}`;
-    find("img", HTMLImageElement, item).src = thumbnail ?? find("link[rel=icon]", HTMLLinkElement).href;
+    find("img", HTMLImageElement, item).src = thumbnail ?? runPath(id, "inputs/0.png");
     find("strong", HTMLElement, item).textContent = title;
-    find("small", HTMLElement, item).textContent = [when.format(time), detail].filter(Boolean).join(" · ");
+    find("small", HTMLElement, item).textContent = `${detail ?? "No result was seen"}\n${when.format(time)}`;
     const remix = find("[data-action=remix]", HTMLAnchorElement, item);
     remix.href = `/?remix=${encodeURIComponent(id)}`;
     remix.ariaLabel = `Remix ${title}`;

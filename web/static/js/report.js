@@ -3,7 +3,7 @@
 import { runPath } from "./api.js";
 import { Chart } from "./chart.js";
 import { find, findAll, setLink } from "./dom.js";
-import { significant } from "./numbers.js";
+import { formatCost } from "./numbers.js";
 import { enlarged } from "./viewer.js";
 import { describeProgress } from "./watch.js";
 
@@ -39,7 +39,6 @@ export class Report {
   /** @param {string | null} url */
   showLink(url) {
     setLink(this.#link, url);
-    find("#share-url", HTMLElement).textContent = url ?? "The link comes with the run";
     find("#copy-link", HTMLButtonElement).disabled = url === null;
   }
 
@@ -52,7 +51,9 @@ export class Report {
     this.#warning.textContent = result?.warning ?? "";
     this.#warning.hidden = !result?.warning;
     for (const bound of /** @type {const} */ (["lower", "plan", "upper"])) {
-      find(`#cost-${bound}`, HTMLElement).textContent = result ? `${significant(result.cost[bound], 5)} px²` : "–";
+      find(`#cost-${bound}`, HTMLElement).textContent = result
+        ? formatCost(result.cost[bound], result.cost.upper)
+        : "–";
     }
     for (const link of findAll("[data-file]", HTMLAnchorElement)) {
       const { file, side } = link.dataset;

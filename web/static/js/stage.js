@@ -33,6 +33,7 @@ export class Stage {
   enter(state, text) {
     const hasNothing = this.#studio.dataset.state === "empty" && ["incomplete", "reading", "failed"].includes(state);
     this.#studio.dataset.state = hasNothing ? "empty" : state;
+    this.#studio.dataset.begun = String(state !== "empty");
     this.#studio.dataset.busy = String(state === "running" || state === "reading");
     this.say(text);
   }

@@ -14,6 +14,9 @@ import { Zoom } from "./zoom.js";
 /** The long side of the picture that replaces the usual one on zooming in. */
 const ZOOMED_SIDE = 1536;
 
+/** With no more pixels than this across the frame, the atoms can be told apart. */
+const ATOMS_APART = 40;
+
 const THUMBNAIL_SIDE = 64;
 
 /**
@@ -50,7 +53,7 @@ export class Viewer {
 
   /** @param {{width: number, height: number}} canvas */
   setShape({ width, height }) {
-    this.#frame.style.setProperty("--aspect", String(width / height));
+    find("#viewer", HTMLElement).style.setProperty("--aspect", String(width / height));
   }
 
   /** @param {string} url */
@@ -117,7 +120,10 @@ export class Viewer {
 
     if (Array.isArray(dots)) {
       const count = `${formatCount(dots.length)} ${dots.length === 1 ? "atom" : "atoms"} of the plan`;
-      this.#note.textContent = zoom < 8 ? `${count}. Zoom in: they lie between the pixels.` : count;
+      this.#note.textContent =
+        zoom * ATOMS_APART < Math.max(shown.run.width, shown.run.height)
+          ? `${count}. Zoom in: they lie between the pixels.`
+          : count;
       this.#drawing = requestAnimationFrame(() => drawAtoms(this.#canvas, dots, shown.run, this.#zoom.view));
     } else if (this.#atomsChosen.checked) {
       this.#loadAtoms();

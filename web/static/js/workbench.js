@@ -8,6 +8,7 @@ import { PREVIEW_SIDE, Previews } from "./previews.js";
 import { clearProblems, showProblem } from "./problem.js";
 import { Report } from "./report.js";
 import { Runner } from "./runner.js";
+import { markSample } from "./sets.js";
 import { Settings } from "./settings.js";
 import { Sketch } from "./sketch.js";
 import { Slots } from "./slots.js";
@@ -16,7 +17,8 @@ import { wait } from "./wait.js";
 import { Weights } from "./weights.js";
 
 /** @import {Inputs} from "./inspect.js" */
-/** @import {Slot, Source} from "./slot.js" */
+/** @import {ImageSet} from "./sets.js" */
+/** @import {Slot} from "./slot.js" */
 /** @import {Run} from "./types.js" */
 /** @import {Pace} from "./weights.js" */
 
@@ -35,6 +37,7 @@ export class Workbench {
   weights = new Weights(this.slots, (pace) => this.#weightsChanged(pace));
   settings = new Settings((name) => this.#settingChanged(name));
   #sketch = new Sketch();
+  #useThese = find("#use-these", HTMLButtonElement);
   #previews = new Previews((turn, image) => this.stage.offer(turn, PREVIEW_SIDE, image));
 
   /** Aborts at the next change of any kind. */
@@ -86,18 +89,19 @@ export class Workbench {
   /**
    * Replaces the images by some that have to be fetched, unless others are chosen meanwhile. With a run among them,
    * its settings and result are taken over too.
-   * @param {(signal: AbortSignal) => Promise<{title: string, sources: Source[], run?: Run}>} fetchSet
+   * @param {(signal: AbortSignal) => Promise<ImageSet>} fetchSet
    */
   async load(fetchSet) {
     this.#loading.abort();
     this.#loading = new AbortController();
     const { signal } = this.#loading;
     try {
-      const { title, sources, run } = await fetchSet(signal);
+      const { title, sources, sample, run } = await fetchSet(signal);
       signal.throwIfAborted();
       if (run) this.settings.load(run.settings);
       this.slots.replace(sources);
       this.runner.beginSeries(title);
+      markSample(sample);
       if (!run) return;
       this.weights.load(run.settings.weights);
       this.#update("settled", 0, ["canceled", "failed"].includes(run.status) ? undefined : run);
@@ -117,6 +121,7 @@ export class Workbench {
 
   #imagesChanged() {
     this.#loading.abort();
+    markSample();
     this.weights.fit();
     this.stage.viewer.resetZoom();
     this.runner.beginSeries(this.slots.filled.map((slot) => slot.source?.file.name).join(", "));
@@ -157,6 +162,7 @@ export class Workbench {
     this.#work.abort();
     this.#work = new AbortController();
     this.#submitted = "";
+    this.#useThese.hidden = true;
     this.stage.nextTurn();
     this.report.clear(this.settings.tolerance);
     clearProblems();
@@ -214,12 +220,14 @@ export class Workbench {
     const refused = slots.all.filter((slot) => slot.refusal);
     for (const slot of refused) showProblem(slot.refusal, find("#inputs", HTMLElement), [slot.input]);
     if (refused.length > 0) {
-      stage.enter("failed", `Replace or remove the ${refused.length === 1 ? "image" : "images"} marked in red.`);
+      const numbers = new Intl.ListFormat("en").format(refused.map((slot) => String(slots.all.indexOf(slot) + 1)));
+      stage.enter("failed", `Replace or remove ${refused.length === 1 ? "image" : "images"} ${numbers}.`);
     } else if (!inputs) {
       stage.enter("empty", "");
     } else if (slots.empty.length > 0) {
       const missing = slots.empty.length === 1 ? "one more image" : `${slots.empty.length} more images`;
-      stage.enter("incomplete", `Add ${missing}${slots.enough ? ", or compute with these" : ""}.`);
+      stage.enter("incomplete", `Add ${missing}.`);
+      this.#useThese.hidden = !slots.enough;
     } else {
       this.#setInputs(inputs);
       stage.viewer.setShape(inputs);
