@@ -24,23 +24,30 @@ func star() shape {
 
 func ring() shape { return hoop(point{}, 0.62, 0.36) }
 
-const facePen = 0.1
+const facePen, eyeRadius = 0.1, 0.12
 
+// face takes two eyes and a mouth. Each has the same area in every face, so that it is carried whole to its counterpart.
 func face(features ...shape) shape { return union(append(features, hoop(point{}, 0.82, facePen))...) }
 
 func happy() shape {
-	return face(disc(point{-0.28, 0.24}, 0.11), disc(point{0.28, 0.24}, 0.11),
-		stroke(facePen, arc(point{0, -0.02}, 0.47, 0.47, 205, 335)...))
+	return face(disc(point{-0.3, 0.2}, eyeRadius), disc(point{0.3, 0.2}, eyeRadius), smile(point{0, -0.02}, 0.42, 270))
 }
 
-func surprised() shape {
-	return face(disc(point{-0.27, 0.33}, 0.11), disc(point{0.27, 0.33}, 0.11),
-		stroke(facePen, arc(point{0, -0.3}, 0.15, 0.2, 0, 360)...))
+func sad() shape {
+	return face(disc(point{-0.22, 0.36}, eyeRadius), disc(point{0.22, 0.36}, eyeRadius), smile(point{0, -0.88}, 0.6, 90))
 }
 
 func winking() shape {
-	return face(disc(point{-0.3, 0.22}, 0.115), stroke(facePen, arc(point{0.3, 0.1}, 0.17, 0.15, 25, 155)...),
-		stroke(facePen, arc(point{0, 0.05}, 0.55, 0.5, 235, 335)...))
+	const lid = math.Pi * (eyeRadius*eyeRadius - facePen*facePen/4) / facePen
+	return face(disc(point{-0.33, 0.24}, eyeRadius), bend(point{0.3, 0.12}, 0.19, 90, lid), smile(point{0, 0.1}, 0.52, 279))
+}
+
+func smile(centre point, radius, middle float64) shape { return bend(centre, radius, middle, 0.72) }
+
+// bend is a stroke of a given length along a circle, with its middle at an angle in degrees.
+func bend(centre point, radius, middle, length float64) shape {
+	half := length / radius * 90 / math.Pi
+	return stroke(facePen, arc(centre, radius, radius, middle-half, middle+half)...)
 }
 
 const curvePen = 0.09

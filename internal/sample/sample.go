@@ -17,7 +17,7 @@ type Set struct {
 func Sets() []Set {
 	return []Set{
 		{"shapes", "Shapes", inked(heart, star, ring)},
-		{"faces", "Faces", inked(happy, surprised, winking)},
+		{"faces", "Faces", inked(happy, sad, winking)},
 		{"lettering", "Lettering", inked(word("MOVE"), word("THE"), word("MASS"))},
 		{"curves", "Curves", glowing(spiral, trefoil, figureEight)},
 		{"landscapes", "Landscapes", painted(mountains, moonlitSea, dunes)},
