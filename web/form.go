@@ -95,7 +95,12 @@ func (f *form) read(r *http.Request, body io.Reader) error {
 	case r.ContentLength == 0:
 		return nil
 	case mediaType == "multipart/form-data":
-		return f.readParts(multipart.NewReader(body, params["boundary"]))
+		if err := f.readParts(multipart.NewReader(body, params["boundary"])); err != nil {
+			return err
+		}
+		// Left unread, the rest would be waited for with no deadline when the answer is written.
+		_, err := io.Copy(io.Discard, body)
+		return err
 	case mediaType == "application/x-www-form-urlencoded":
 		text, err := readField("the form", body)
 		if err != nil {
@@ -137,7 +142,7 @@ func (f *form) readParts(parts *multipart.Reader) error {
 			err = f.readFile(part)
 		case part.FileName() != "" && !slices.Contains(run.SettingNames(), name):
 			err = fault.New(fault.InvalidSetting, name, "The file %s is in a field named %q. Send each picture in a field named %q.",
-				displayName(part.FileName()), name, imageField)
+				fileName(part), name, imageField)
 		default:
 			var text string
 			text, err = readField(name, part)
@@ -165,7 +170,7 @@ func (f *form) readFile(part *multipart.Part) error {
 		limit = 0
 	}
 	size, err := io.Copy(f.spool, io.LimitReader(part, limit+1))
-	name := displayName(part.FileName())
+	name := fileName(part)
 	switch {
 	case err != nil:
 		return err
@@ -193,6 +198,11 @@ func (f *form) checkNames(names []string) error {
 		}
 	}
 	return nil
+}
+
+// fileName undoes the escaping with which browsers send a name.
+func fileName(part *multipart.Part) string {
+	return displayName(strings.NewReplacer("%22", `"`, "%0D", "", "%0A", "").Replace(part.FileName()))
 }
 
 // fieldName is a field's name in its usual spelling.

@@ -58,11 +58,14 @@ func NewForm(images [][]byte, fields ...string) Form {
 }
 
 // Pictures returns the first sample set as PNG files of the given size.
-func Pictures(size int) [][]byte {
+func Pictures(size int) [][]byte { return PicturesOf(sample.Sets()[0], size) }
+
+// PicturesOf returns a sample set as PNG files of the given size.
+func PicturesOf(set sample.Set, size int) [][]byte {
 	var files [][]byte
 	for k := range sample.Count {
 		var file bytes.Buffer
-		if err := imgio.WritePNG(&file, sample.Sets()[0].Picture(k, size)); err != nil {
+		if err := imgio.WritePNG(&file, set.Picture(k, size)); err != nil {
 			panic(err)
 		}
 		files = append(files, file.Bytes())
@@ -75,7 +78,7 @@ func Quick() Form { return NewForm(Pictures(24)) }
 
 // Endless is a run that goes on until it is stopped or meets the time limit.
 func Endless() Form {
-	return NewForm(Pictures(96), "algorithm=sinkhorn", "start=zero", "eta=0.01", "tolerance=1e-5", "max_iterations=1000000")
+	return NewForm(Pictures(96), "algorithm=sinkhorn", "start=zero", "eta=0.01", "tolerance=1e-5", "max_iterations=1000000000")
 }
 
 // Answer is a response, read to its end.
@@ -91,6 +94,7 @@ type Object struct {
 	DeleteToken                                 string  `json:"delete_token"`
 	MarginalError                               float64 `json:"marginal_error"`
 	Converged                                   bool
+	Seconds                                     float64
 	Settings                                    map[string]any
 	Cost                                        struct{ Lower, Plan, Upper float64 }
 	Error                                       struct{ Code, Message, Field string }

@@ -56,7 +56,9 @@ func StartPostgres(t testing.TB, settings ...string) *Postgres {
 func findPostgres(t testing.TB) string {
 	t.Helper()
 	if initdb, err := exec.LookPath("initdb"); err == nil {
-		return filepath.Dir(initdb)
+		if target, err := filepath.EvalSymlinks(initdb); err == nil {
+			return filepath.Dir(target) // where the other programs are
+		}
 	}
 	debian, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb")
 	if len(debian) == 0 {

@@ -17,11 +17,10 @@ import (
 )
 
 const (
-	// Commits reach the disk before they are acknowledged. The log is cut back
-	// after a large write, but not to nothing: the space it keeps lets small
-	// writes, such as deletions, go on when the disk is full.
+	// Commits reach the disk before they are acknowledged. What is deleted is
+	// overwritten, since it is somebody's pictures.
 	sqliteWriter = "_txlock=immediate&_pragma=busy_timeout(10000)&_pragma=journal_mode(WAL)" +
-		"&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=journal_size_limit(16777216)"
+		"&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=journal_size_limit(16777216)&_pragma=secure_delete(1)"
 	sqliteReader  = "_pragma=busy_timeout(10000)&_pragma=query_only(1)"
 	sqliteReaders = 4
 )

@@ -89,3 +89,23 @@ func TestSQLiteReadsATaskByIndex(t *testing.T) {
 		t.Errorf("the plan reads tasks %d times, want 2", steps)
 	}
 }
+
+func TestSQLiteKeepsNoTraceOfADeletedTask(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "test.db")
+	holdsIt := func(f *fixture) bool {
+		check(t, f.Close())
+		data, err := os.ReadFile(file)
+		check(t, err)
+		return bytes.Contains(data, []byte("private"))
+	}
+	f, d := open(t, file), draft("")
+	d.Files["picture"] = bytes.Repeat([]byte("private"), 10000)
+	id, _, err := f.Create(t.Context(), d, 1, f.enqueue)
+	check(t, err)
+	before := holdsIt(f)
+	f = open(t, file)
+	check(t, f.Delete(t.Context(), id))
+	if after := holdsIt(f); !before || after {
+		t.Errorf("the file holds the picture: %v before, %v after", before, after)
+	}
+}

@@ -1,0 +1,200 @@
+package main
+
+import (
+	"bytes"
+	"database/sql"
+	"image/png"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gorilla/websocket"
+
+	"github.com/barylab/barylab/internal/apptest"
+)
+
+func TestMain(m *testing.M) { apptest.Main(m) }
+
+const runsPath = "/api/v1/runs"
+
+var noBody apptest.Form
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// picture waits for a run to be done and returns its PNG, which must show something.
+func picture(t testing.TB, app *apptest.App, task apptest.Task) []byte {
+	t.Helper()
+	app.Await(task, "done")
+	file := app.Get(task.Path + "/barycenter.png").Body
+	img, err := png.Decode(bytes.NewReader(file))
+	check(t, err)
+	size, shades := img.Bounds().Size(), map[any]bool{}
+	for x := range size.X {
+		shades[img.At(x, size.Y/2)] = true
+	}
+	if size.X < 512 || len(shades) < 3 {
+		t.Errorf("the picture of %s is %v, with %d shades across its middle", task.ID, size, len(shades))
+	}
+	return file
+}
+
+// solving submits a run that lasts until the time limit, and returns once it has reported progress.
+func solving(app *apptest.App) (apptest.Task, *apptest.Socket) {
+	task := app.Submit(apptest.Endless())
+	viewer := app.Dial(task.Path + "/events")
+	viewer.Until("progress")
+	return task, viewer
+}
+
+// openSQLite opens a database file beside the app that may be using it.
+func openSQLite(t testing.TB, file string) *sql.DB {
+	t.Helper()
+	db, err := sql.Open("sqlite", file)
+	check(t, err)
+	t.Cleanup(func() { db.Close() })
+	return db
+}
+
+func databaseOf(app *apptest.App) string { return filepath.Join(app.Dir, "barylab.db") }
+
+func TestAcceptedRunsOutliveSIGKILL(t *testing.T) {
+	app := apptest.Start(t, "--workers", "1")
+	old := app.Submit(apptest.Quick())
+	before := picture(t, app, old)
+	running, _ := solving(app)
+	queued := app.Submit(apptest.Quick())
+	app.Kill()
+
+	app.Args = append(app.Args, "--time-limit", "500ms")
+	app.Start()
+	picture(t, app, running)
+	if !bytes.Equal(picture(t, app, queued), before) || !bytes.Equal(picture(t, app, old), before) {
+		t.Error("the same input has different pictures before and after")
+	}
+	if n := app.Metric("barylab_tasks_recovered_total"); n != 1 {
+		t.Errorf("%g runs were recovered, want the one that was running", n)
+	}
+	last := 0
+	for _, event := range app.Dial(running.Path + "/events").Until("done") {
+		if event.Type == "progress" {
+			if event.Iteration <= last {
+				t.Fatalf("the history goes from iteration %d to %d", last, event.Iteration)
+			}
+			last = event.Iteration
+		}
+	}
+}
+
+func TestSIGTERMLetsARunFinishBeforeItsViewer(t *testing.T) {
+	app := apptest.Start(t, "--workers", "1", "--time-limit", "1s", "--drain", "1h")
+	_, viewer := solving(app)
+	app.Terminate()
+	viewer.Until("done")
+	app.AwaitExit()
+}
+
+func TestSIGTERMPutsALongRunBack(t *testing.T) {
+	app := apptest.Start(t, "--workers", "1", "--drain", "50ms")
+	task, viewer := solving(app)
+	app.Terminate()
+	if code := viewer.CloseCode(); code != websocket.CloseGoingAway {
+		t.Errorf("the socket closed with %d", code)
+	}
+	app.AwaitExit()
+
+	app.Args = []string{"--time-limit", "200ms"}
+	app.Start()
+	picture(t, app, task)
+	if n := app.Metric("barylab_tasks_recovered_total"); n != 0 {
+		t.Error("a drain counted as a crash")
+	}
+}
+
+func TestNeitherFilesNorTheirNamesAreStored(t *testing.T) {
+	app := apptest.Start(t)
+	files := apptest.Pictures(24)
+	files[0] = append(files[0], "taken at my home"...)
+	form := apptest.NewForm(files)
+	form.Body = bytes.Replace(form.Body, []byte("1.png"), []byte("my passport.png"), 1)
+	task := app.Submit(form)
+	picture(t, app, task)
+	app.Stop()
+
+	stored, err := os.ReadFile(databaseOf(app))
+	check(t, err)
+	everything := string(stored) + app.Log()
+	for _, private := range []string{"my home", "my passport", string(files[2]), task.Auth[strings.LastIndex(task.Auth, " ")+1:]} {
+		if strings.Contains(everything, private) {
+			t.Errorf("%.20q was kept", private)
+		}
+	}
+	if !bytes.Contains(stored, []byte(task.ID)) {
+		t.Error("the run is not in the file that was searched")
+	}
+}
+
+func TestRetentionEndsLinks(t *testing.T) {
+	app := apptest.Start(t)
+	task := app.Submit(apptest.Quick())
+	picture(t, app, task)
+	app.Env = []string{"BARYLAB_RETENTION=1ms"}
+	app.Restart()
+	apptest.Eventually(t, "the link to end", func() bool {
+		answer, err := app.Try(http.MethodGet, "/r/"+task.ID, noBody)
+		return err == nil && answer.Status == http.StatusNotFound
+	})
+}
+
+// testBackup backs up an app that is at work, and starts another on what backUp returns.
+func testBackup(t *testing.T, app *apptest.App, backUp func() (database string)) {
+	done := app.Submit(apptest.Quick())
+	before := picture(t, app, done)
+	running, _ := solving(app)
+	queued := app.Submit(apptest.Quick())
+	database := backUp()
+	app.Kill()
+
+	restored := apptest.Start(t, "--database", database, "--time-limit", "200ms")
+	if !bytes.Equal(picture(t, restored, done), before) {
+		t.Error("the picture has changed")
+	}
+	for _, task := range []apptest.Task{queued, restored.Submit(apptest.Quick()), running} {
+		picture(t, restored, task)
+	}
+	restored.Want(http.StatusNoContent, http.MethodDelete, done.Path, noBody, done.Auth)
+}
+
+func TestABackupOfSQLiteRestores(t *testing.T) {
+	app := apptest.Start(t, "--workers", "1")
+	testBackup(t, app, func() string {
+		backup := filepath.Join(t.TempDir(), "backup.db")
+		_, err := openSQLite(t, databaseOf(app)).Exec(`VACUUM INTO $1`, backup)
+		check(t, err)
+		return backup
+	})
+}
+
+func TestABackupOfPostgresRestores(t *testing.T) {
+	t.Parallel() // most of its time is the wait for a lease to lapse
+	server := apptest.StartPostgres(t, "fsync=off")
+	original, restored, dump := server.NewDatabase(t), server.NewDatabase(t), filepath.Join(t.TempDir(), "dump")
+	testBackup(t, apptest.Start(t, "--workers", "1", "--database", original), func() string {
+		for _, command := range [][]string{
+			{"pg_dump", "--format=custom", "--compress=0", "--file=" + dump, original},
+			{"pg_restore", "--no-owner", "--dbname=" + restored, dump},
+		} {
+			if out, err := exec.Command(filepath.Join(server.Bin, command[0]), command[1:]...).CombinedOutput(); err != nil {
+				t.Fatalf("%s: %v\n%s", command[0], err, out)
+			}
+		}
+		return restored
+	})
+}
