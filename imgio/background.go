@@ -136,7 +136,7 @@ func (s scene) accept(b *background) *background {
 		drawing = b.noise <= 0.08*s.contrast || s.hasNoMarks(b) || s.isInk(b)
 	case p.weakestSide >= 0.08:
 		drawing = b.noise == 0 && p.vote() >= 0.5 ||
-			(stained || b.noise <= 0.2*s.contrast) && (s.isGraphic(b) || !s.isSharp())
+			(stained || b.noise <= 0.2*s.contrast) && (!s.isSharp() || s.isGraphic(b))
 	default:
 		// A sky does not reach the bottom. Only exact, flat colours tell a drawing from a skyline.
 		drawing = b.noise == 0 && s.isGraphic(b) && s.isSharp()

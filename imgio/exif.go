@@ -35,13 +35,6 @@ const (
 // tags holds the first value of each integer tag in a TIFF directory.
 type tags map[uint16]int64
 
-func (t tags) or(tag uint16, fallback int64) int64 {
-	if value, ok := t[tag]; ok {
-		return value
-	}
-	return fallback
-}
-
 // exifOrientation returns the orientation in the EXIF data at start, or 0. Damaged metadata does not spoil a picture.
 func exifOrientation(s *source, start, length int64) orientation {
 	if string(s.at(start, len(exifMagic))) == exifMagic {

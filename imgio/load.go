@@ -23,7 +23,8 @@ const (
 )
 
 const (
-	maxSide     = 100_000 // of a file or a canvas; it keeps the buffers for one row small
+	maxSide     = 100_000 // of a file; it keeps the buffers for one row small
+	maxCanvas   = 8192
 	defaultSize = 256
 
 	// Files that take no more than this between them are decoded at the same time; others, one after another.
@@ -129,8 +130,8 @@ func newJob(ctx context.Context, files []File, size int) (*job, error) {
 	if len(files) == 0 {
 		return nil, errors.New("no images were given")
 	}
-	if size < 0 || size > maxSide {
-		return nil, fmt.Errorf("a canvas of size %d is not possible", size)
+	if size < 0 || size > maxCanvas {
+		return nil, fmt.Errorf("size is %d, but must be from 0 to %d", size, maxCanvas)
 	}
 	j := &job{files: files, headers: make([]header, len(files))}
 	longest := 0

@@ -46,12 +46,13 @@ func (m *marks) distances(y int, dst []float64) {
 	if m.factors != nil {
 		factors = m.factors(y)
 	}
-	var down, up float64
+	// Of a difference d, both·|d| + lean·d counts. Unlike a test of d's sign, it costs no more on noise.
+	var both, lean float64
 	if m.darker {
-		down = m.gain
+		both, lean = both+m.gain/2, lean-m.gain/2
 	}
 	if m.lighter {
-		up = m.gain
+		both, lean = both+m.gain/2, lean+m.gain/2
 	}
 	clear(dst)
 	for c := range m.channels {
@@ -61,7 +62,7 @@ func (m *marks) distances(y int, dst []float64) {
 		}
 		ground := m.colour[c]
 		for x, v := range m.channel[:len(dst)] {
-			dst[x] = max(dst[x], down*(ground-v), up*(v-ground))
+			dst[x] = larger(dst[x], float64(both*math.Abs(v-ground))+float64(lean*(v-ground))) // unfused, to cancel exactly
 		}
 	}
 }

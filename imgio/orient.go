@@ -14,9 +14,12 @@ func (o orientation) steps() (swap, mirrorX, mirrorY bool) {
 	return o >= 5 && o <= 8, o == 2 || o == 3 || o == 6 || o == 7, o == 3 || o == 4 || o == 7 || o == 8
 }
 
-// centre returns a canvas with g, turned upright, in its middle.
+// centre returns a canvas with g, turned upright, in its middle. It may return g itself.
 func (o orientation) centre(g grid.Grid, canvasWidth, canvasHeight int) grid.Grid {
 	swap, mirrorX, mirrorY := o.steps()
+	if !swap && !mirrorX && !mirrorY && g.Width == canvasWidth && g.Height == canvasHeight {
+		return g
+	}
 	width, height := g.Width, g.Height
 	strideX, strideY := 1, g.Width // the steps in g for a step right and a step down on the canvas
 	if swap {

@@ -32,12 +32,16 @@ func measureLook(levels grid.Grid, mass Choice) Look {
 type tones struct{ sum, mean, peak float64 }
 
 func measureTones(g grid.Grid) (t tones) {
-	var squares float64
+	var sum, squares, peak float64
 	for _, v := range g.Values {
 		if v > 0 {
-			t.sum, squares, t.peak = t.sum+v, squares+v*v, larger(t.peak, v)
+			sum, squares = sum+v, squares+v*v
+			if v > peak {
+				peak = v
+			}
 		}
 	}
+	t.sum, t.peak = sum, peak
 	if t.mean = t.peak; squares > 0 {
 		t.mean = squares / t.sum
 	}

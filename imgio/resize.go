@@ -23,6 +23,12 @@ func Resize(g grid.Grid, width, height int) grid.Grid {
 // one, so the source need never exist as numbers all at once.
 func resample(fromWidth, fromHeight, width, height int, row func(y int) []float64) grid.Grid {
 	out := grid.New(width, height)
+	if fromWidth == width && fromHeight == height {
+		for y := range height {
+			copy(out.Row(y), row(y))
+		}
+		return out
+	}
 	across, down := taps(fromWidth, width), taps(fromHeight, height)
 	line := make([]float64, width)
 	first := 0 // the first row of out that still lacks something
@@ -30,8 +36,9 @@ func resample(fromWidth, fromHeight, width, height int, row func(y int) []float6
 		in := row(y)
 		for x, t := range across {
 			var sum float64
-			for i, v := range in[t.first:t.end()] {
-				sum += v * t.weights[i]
+			old := in[t.first:][:len(t.weights)]
+			for i, weight := range t.weights {
+				sum += weight * old[i]
 			}
 			line[x] = sum
 		}
@@ -39,7 +46,7 @@ func resample(fromWidth, fromHeight, width, height int, row func(y int) []float6
 			first++
 		}
 		for j := first; j < height && down[j].first <= y; j++ {
-			weight, target := down[j].weights[y-down[j].first], out.Row(j)
+			weight, target := down[j].weights[y-down[j].first], out.Row(j)[:len(line)]
 			for x, v := range line {
 				target[x] += weight * v
 			}

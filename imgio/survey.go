@@ -33,13 +33,7 @@ func (c colour) grey() float64 { return luma(c[0], c[1], c[2]) }
 
 // darkerBy is the most that any channel lies below the other colour's, or 0.
 func (c colour) darkerBy(other colour) float64 {
-	var most float64
-	for i, v := range c {
-		if d := other[i] - v; d > most {
-			most = d
-		}
-	}
-	return most
+	return larger(larger(larger(0, other[0]-c[0]), other[1]-c[1]), other[2]-c[2])
 }
 
 // distance is the largest difference in any channel, so that yellow is as far from white as black is.
@@ -47,12 +41,10 @@ func (c colour) distance(other colour) float64 {
 	return larger(larger(math.Abs(c[0]-other[0]), math.Abs(c[1]-other[1])), math.Abs(c[2]-other[2]))
 }
 
-// larger is max without its care for NaN, which is slow.
+// larger is max for numbers of which one at least is not negative. Such numbers are ordered like their bits, which
+// compare without a branch and without max's care for NaN.
 func larger(a, b float64) float64 {
-	if a > b {
-		return a
-	}
-	return b
+	return math.Float64frombits(uint64(max(int64(math.Float64bits(a)), int64(math.Float64bits(b)))))
 }
 
 func newSurvey(r *raster) survey {

@@ -76,7 +76,7 @@ func (t tags) sampleKind() string {
 
 // unsupportedFeature names what the library refuses in words of its own, or would misread without a word.
 func (t tags) unsupportedFeature() string {
-	switch compression := t.or(tagCompression, uncompressed); compression {
+	switch compression := t[tagCompression]; compression {
 	case 0, uncompressed, faxGroup3, faxGroup4, 5, 8, 32773, 32946: // the last four: LZW, Deflate, PackBits, Deflate
 	case 6, 7:
 		return "JPEG compression"
@@ -85,7 +85,7 @@ func (t tags) unsupportedFeature() string {
 	default:
 		return fmt.Sprintf("compression of type %d", compression)
 	}
-	bits, samples, colour := t.or(tagBits, 1), t.or(tagSamples, 1), t[tagPhotometric]
+	bits, samples, colour := max(t[tagBits], 1), t[tagSamples], t[tagPhotometric]
 	switch {
 	case colour == 5:
 		return "CMYK colour"
@@ -133,7 +133,7 @@ func (t tags) memory(h header, fileSize int64) int64 {
 	// The library lets a block expand to eight bytes a pixel, in a buffer that grows by copying.
 	block := 8 * width * height
 	switch {
-	case t.or(tagCompression, uncompressed) <= uncompressed:
+	case t[tagCompression] <= uncompressed:
 		block = min(block, fileSize+10<<20)
 	case t.isFax():
 		block = (width/8 + 1) * height

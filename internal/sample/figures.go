@@ -30,16 +30,20 @@ const facePen, eyeRadius = 0.1, 0.12
 func face(features ...shape) shape { return union(append(features, hoop(point{}, 0.82, facePen))...) }
 
 func happy() shape {
-	return face(disc(point{-0.3, 0.2}, eyeRadius), disc(point{0.3, 0.2}, eyeRadius), smile(point{0, -0.02}, 0.42, 270))
+	return face(eye(point{-0.3, 0.2}), eye(point{0.3, 0.2}), smile(point{0, -0.02}, 0.42, 270))
 }
 
 func sad() shape {
-	return face(disc(point{-0.22, 0.36}, eyeRadius), disc(point{0.22, 0.36}, eyeRadius), smile(point{0, -0.88}, 0.6, 90))
+	return face(eye(point{-0.22, 0.36}), eye(point{0.22, 0.36}), smile(point{0, -0.88}, 0.6, 90))
 }
 
 func winking() shape {
 	const lid = math.Pi * (eyeRadius*eyeRadius - facePen*facePen/4) / facePen
-	return face(disc(point{-0.33, 0.24}, eyeRadius), bend(point{0.3, 0.12}, 0.19, 90, lid), smile(point{0, 0.1}, 0.52, 279))
+	return face(eye(point{-0.33, 0.24}), bend(point{0.3, 0.12}, 0.19, 90, lid), smile(point{0, 0.1}, 0.52, 279))
+}
+
+func eye(centre point) shape {
+	return func(p point) float64 { return p.distance(centre) - eyeRadius }
 }
 
 func smile(centre point, radius, middle float64) shape { return bend(centre, radius, middle, 0.72) }

@@ -38,10 +38,6 @@ func fill(s shape, size int) *image.Gray {
 // coverage is the share of a pixel that is inside an outline, when its centre is d pixels outside.
 func coverage(d float64) float64 { return min(max(0.5-d, 0), 1) }
 
-func disc(centre point, radius float64) shape {
-	return func(p point) float64 { return p.distance(centre) - radius }
-}
-
 func hoop(centre point, radius, width float64) shape {
 	return func(p point) float64 { return math.Abs(p.distance(centre)-radius) - width/2 }
 }
