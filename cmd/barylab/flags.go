@@ -90,7 +90,10 @@ func defineLimits(flags *pflag.FlagSet, timeLimit *time.Duration, threads *int) 
 func parseFlags(flags *pflag.FlagSet, args []string) error {
 	flags.SetOutput(io.Discard)
 	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
-		return pflag.NormalizedName(flagName(name))
+		if name = flagName(name); name == "out" && flags.ShorthandLookup("o") != nil {
+			name = "output"
+		}
+		return pflag.NormalizedName(name)
 	})
 	// Go's own tools take long names after one dash. Left alone, -output would mean -o utput.
 	args = slices.Clone(args)
@@ -98,7 +101,7 @@ func parseFlags(flags *pflag.FlagSet, args []string) error {
 		if arg == "--" {
 			break
 		}
-		if name, _, _ := strings.Cut(arg, "="); strings.HasPrefix(name, "-") && (flags.Lookup(name[1:]) != nil || name == "-out" || name == "-help") {
+		if name, _, _ := strings.Cut(arg, "="); strings.HasPrefix(name, "-") && (flags.Lookup(name[1:]) != nil || name == "-help") {
 			args[i] = "-" + arg
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"runtime/debug"
+	"slices"
 
 	"github.com/barylab/barylab/imgio"
 	"github.com/barylab/barylab/internal/run"
@@ -23,10 +25,31 @@ func loadJob(ctx context.Context, t terminal, paths []string, settings run.Setti
 		return nil, err
 	}
 	defer closeAll()
+	spec, memory, err := run.Inspect(files, settings)
+	if err != nil {
+		return nil, err
+	}
+	paceCollector(max(memory, spec.SolveMemory()))
 	return run.Load(ctx, files, settings, run.CommandEntries)
 }
 
+// paceCollector suits the garbage collector to a job that needs so many bytes, unless the user has. A small job is
+// hardly interrupted. A large one's heap is a few arrays with no pointers, so collecting often costs next to nothing and
+// keeps the peak near what is in use.
+func paceCollector(need int64) {
+	switch {
+	case os.Getenv("GOGC") != "":
+	case need < 32<<20:
+		debug.SetGCPercent(400)
+	default:
+		debug.SetGCPercent(10)
+	}
+}
+
 func openImages(t terminal, paths []string) (files []imgio.File, closeAll func(), err error) {
+	if i := slices.Index(paths, standardStream); i >= 0 && slices.Contains(paths[i+1:], standardStream) {
+		return nil, nil, usageError("standard input can be only one of the images")
+	}
 	closeAll = func() {
 		for _, file := range files {
 			if closer, ok := file.Data.(io.Closer); ok {

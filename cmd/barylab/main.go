@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/barylab/barylab/internal/fault"
+	"github.com/barylab/barylab/internal/paper"
 	"github.com/barylab/barylab/internal/run"
 	"github.com/barylab/barylab/internal/version"
 )
@@ -54,7 +55,9 @@ type notConverged string
 func (e notConverged) Error() string { return string(e) }
 
 func commands() []command {
-	return []command{solveCommand(), exportCommand(run.Triangle), exportCommand(run.Morph), motCommand(), paperCommand()}
+	return []command{
+		solveCommand(), exportCommand(run.Triangle), exportCommand(run.Morph), motCommand(), paperCommand(paper.AsPublished()),
+	}
 }
 
 func main() {
@@ -107,6 +110,11 @@ func (c command) execute(ctx context.Context, t terminal, args []string) error {
 	return do(ctx, t, flags.Args())
 }
 
+// asFlags rewords the pipeline's advice, which names form fields, for the command line.
+var asFlags = strings.NewReplacer(
+	"max_iterations", "--max-iterations", "tensor=", "--tensor ", "start=", "--start ",
+	"larger eta", "larger --eta", "smaller size", "smaller --size", "the anderson algorithm", "--algorithm anderson")
+
 // report prints a command's error and returns its exit status.
 func report(w io.Writer, c command, err error) int {
 	if err == nil {
@@ -115,7 +123,7 @@ func report(w io.Writer, c command, err error) int {
 	status, message := exitFailed, err.Error()
 	if f, ok := errors.AsType[*fault.Error](err); ok {
 		if rest, ok := strings.CutPrefix(message, f.Field+": "); ok && !strings.HasPrefix(f.Field, "image") {
-			message = "--" + flagName(f.Field) + ": " + rest
+			message = "--" + flagName(f.Field) + ": " + asFlags.Replace(rest)
 		}
 		if f.Code == fault.InvalidSetting || f.Code == fault.ImageCount {
 			status = exitUsage
@@ -125,7 +133,7 @@ func report(w io.Writer, c command, err error) int {
 		status = exitUsage
 	}
 	if _, ok := errors.AsType[notConverged](err); ok {
-		status, message = exitNotConverged, "warning: "+message
+		status, message = exitNotConverged, "warning: "+asFlags.Replace(message)
 	}
 	if errors.Is(err, context.Canceled) {
 		status, message = exitInterrupted, "interrupted"

@@ -14,7 +14,7 @@ import (
 	"github.com/barylab/barylab/internal/run"
 )
 
-func paperCommand() command {
+func paperCommand(plan paper.Plan) command {
 	return command{
 		name:    "paper",
 		summary: "the experiments of Lin, Ho, Cuturi and Jordan's paper, as figures",
@@ -22,13 +22,12 @@ func paperCommand() command {
 		help: `Reruns the experiments of "On the Complexity of Approximating Multimarginal Optimal Transport", and
 writes their figures and numbers to a folder. The paper's real images are three MNIST digits; with no
 images given, built-in pictures stand in. Images are shrunk to 28 px, and eta is in px².`,
-		define: definePaper,
+		define: func(flags *pflag.FlagSet) action { return definePaper(flags, plan) },
 	}
 }
 
-func definePaper(flags *pflag.FlagSet) action {
+func definePaper(flags *pflag.FlagSet, plan paper.Plan) action {
 	folder := flags.String("out", "", "the `DIR` to write to, which is made if need be")
-	plan := paper.AsPublished()
 	defineFlag(flags, &plan.Triples, "triples", countUpTo(1000), fmt.Sprintf("`N` random triples of each size (default %d)", plan.Triples))
 	values := fields{}
 	values.define(flags, "mass")

@@ -82,7 +82,7 @@ func split(text string, want int) ([]string, error) {
 	case len(bySpaces) == want:
 		return bySpaces, nil
 	case len(byCommas) > want && !strings.Contains(list, "."):
-		return nil, fmt.Errorf("%s has %d values if every comma separates two, and %d are needed; %s",
+		return nil, fmt.Errorf("%s has %d values, and %d are needed; %s",
 			quote(text), len(byCommas), want, useSemicolons)
 	case slices.ContainsFunc(byCommas, hasLeadingZero):
 		return nil, fmt.Errorf("a comma in %s could be a decimal comma or separate two values; %s", quote(text), useSemicolons)
