@@ -118,6 +118,7 @@ func TestAutoFindsTheDrawing(t *testing.T) {
 		"JPEG on black":       {sheet{ink: white, quality: 60}, Light, 0.10},
 		"blue pen":            {sheet{paper: colour{0.96, 0.93, 0.85}, ink: colour{0.1, 0.2, 0.7}, noise: 0.015, quality: 85}, Dark, 0.15},
 		"pencil":              {sheet{paper: tone(0.9), ink: tone(0.68), noise: 0.01, quality: 90}, Dark, 0.15},
+		"light on noisy grey": {sheet{paper: tone(0.5), ink: tone(0.95), noise: 0.015, quality: 90}, Light, 0.12},
 		"noisy scan":          {sheet{paper: tone(0.8), ink: tone(0.1), noise: 0.03}, Dark, 0.12},
 		"noise cut at white":  {sheet{paper: white, ink: tone(0.1), noise: 0.025}, Dark, 0.10},
 		"light from one side": {sheet{colour{0.92, 0.9, 0.84}, tone(0.1), fade(0.4), 0.012, 85}, Dark, 0.10},
@@ -226,6 +227,7 @@ func TestAutoNeverInvertsAPhotograph(t *testing.T) {
 		"no sky":         landscape(200, 150, -1, 1),
 		"burnt-out sky":  landscape(200, 150, 0.55, 1),
 		"nearly all sky": landscape(200, 150, 0.85, 0.95),
+		"rough ground":   field(200, 150, func(_, v float64) float64 { return max(math.Floor(1.75-v), random.Float64()) }),
 		"noise":          field(64, 64, func(_, _ float64) float64 { return random.Float64() }),
 		"gradient":       field(64, 64, func(_, v float64) float64 { return 1 - v }),
 		"haze over sea":  field(200, 150, func(u, v float64) float64 { return min(0.95, 2.2-2*v+0.1*u) }),
@@ -324,4 +326,13 @@ func TestBlankImagesAreRefused(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
+}
+
+func TestAutoLeavesBrightMarksEvenOnANoisyOffset(t *testing.T) {
+	shape, random := figure(200, 150, blobs), rand.New(rand.NewPCG(7, 8))
+	img := image.NewGray16(image.Rect(0, 0, 200, 150))
+	for i, v := range shape.Values {
+		img.Set(i%200, i/200, color.Gray16{Y: uint16(100 + 900*v + 8*random.NormFloat64())})
+	}
+	wantMass(t, asPNG(t, img), shape, Light, 0.015)
 }

@@ -60,8 +60,10 @@ func (s scene) findBackground(lossy bool) *background {
 	quiet := b.noise <= 1.5*floor
 
 	sharp := s.isSharp()
-	if sharp && (!quiet || !s.outline.presence(b.colour, b.noise).surrounds()) {
-		if paper := s.findPaper(*b, floor); paper != nil {
+	if round := s.outline.presence(b.colour, b.noise).surrounds(); sharp && (!quiet || !round) {
+		// A shade that explains nothing is only fitted to the noise.
+		paper := s.findPaper(*b, floor)
+		if paper != nil && (!round || paper.noise < max(b.noise, noiseAbout(b.colour, s.outline.area, floor))) {
 			return paper
 		}
 	}
@@ -178,28 +180,33 @@ func (s scene) isInk(b *background) bool {
 			distances = append(distances, d)
 		}
 	}
-	// Light marks need a dark ground; on a grey one they are the highlights of a photograph.
-	return len(distances) > 0 && b.darker != b.lighter && (b.darker || b.colour.grey() < 0.4*s.peak) &&
+	return len(distances) > 0 && b.darker != b.lighter &&
 		quantile(distances, 0.6) >= 1.5*b.noise && quantile(distances, 0.9) >= 0.15*s.peak && s.isGraphic(b)
 }
 
 // isGraphic reports whether the marks are thin lines or areas of a few flat colours, as a photograph's are not.
 func (s scene) isGraphic(b *background) bool {
-	var inside []*sample // of marks, away from their edges
-	marked := 0
 	tolerance, edge := s.tolerance(b), max(0.25*s.contrast, b.noise)
+	marked := func(p *sample) bool { return b.colour.distance(p.colour) > tolerance }
+	var inside []*sample // of marks, away from their edges
+	rough := 0           // samples on an edge with no background near
 	for j, row := range s.rows {
+		above, below := s.rows[max(j-1, 0)], s.rows[min(j+1, len(s.rows)-1)]
 		for i := range row {
-			if b.colour.distance(row[i].colour) <= tolerance {
-				continue
-			}
-			if marked++; s.jump(i, j) <= edge {
+			switch {
+			case !marked(&row[i]):
+			case s.jump(i, j) <= edge:
 				inside = append(inside, &row[i])
+			case marked(&above[i]) && marked(&below[i]) && marked(&row[max(i-1, 0)]) && marked(&row[min(i+1, len(row)-1)]):
+				rough++
 			}
 		}
 	}
+	if rough > max(len(inside), s.size()/12, tinyPixels) {
+		return false
+	}
 	if len(inside) <= s.size()/50 {
-		return marked <= 2*s.size()/5 // more than that is a rough texture
+		return true
 	}
 	var left []colour // that no ink accounts for yet
 	chosen := spread(len(inside), 400)
