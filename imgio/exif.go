@@ -12,8 +12,6 @@ const exifMagic = "Exif\x00\x00"
 // The tags of TIFF and EXIF that are looked at.
 const (
 	tagSubfileType   = 254
-	tagWidth         = 256
-	tagHeight        = 257
 	tagBits          = 258
 	tagCompression   = 259
 	tagPhotometric   = 262

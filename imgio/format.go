@@ -180,6 +180,7 @@ func foreign(head []byte) error {
 		{startsWith("gimp xcf"), "a GIMP file", export},
 		{startsWith("\x00\x00\x01\x00?\x00"), "a Windows icon", export},
 		{startsWith("v/1\x01"), "an OpenEXR image", export},
+		{startsWith("\xff\xfeP\x00?\x00", "\xfe\xff\x00P\x00"), "a PGM or other text in UTF-16", "save it as ASCII or UTF-8"},
 		{startsWith("P7\n"), "a PAM image", "save it as PGM or PNG"},
 		{startsWith("Pf\n", "PF\n"), "a PFM image", "save it as .npy or PNG"},
 		{startsWith("SIMPLE  ="), "a FITS file", "save it as .npy or PNG"},
@@ -191,6 +192,7 @@ func foreign(head []byte) error {
 		{contains("%PDF-"), "a PDF document", "export the page as PNG, or take a screenshot of it"},
 		{contains("<!doctype html", "<html"), "a web page", "open it and save the image itself"},
 		{contains("<svg", "<!doctype svg"), "an SVG drawing", "export it as PNG"},
+		{contains("<?xml"), "an SVG drawing or other XML", "export it as PNG"},
 		{startsWith("\x1f\x8b"), "a gzip archive (or a compressed SVG)", "unpack it, or export it as PNG"},
 	} {
 		if kind.matches(head) {

@@ -2,6 +2,7 @@ package imgio
 
 import (
 	"bytes"
+	"compress/zlib"
 	"encoding/binary"
 	"errors"
 	"image"
@@ -114,6 +115,8 @@ func TestUnsupportedFilesAreRefusedByName(t *testing.T) {
 		{"SVG", `<svg xmlns="http://www.w3.org/2000/svg"/>`},
 		{"SVG", "\xef\xbb\xbf<?xml version=\"1.0\"?>\n<!-- a logo -->\n<svg/>"},
 		{"SVG", "\xff\xfe<\x00s\x00v\x00g\x00>\x00"},
+		{"SVG", "<?xml?><!--" + strings.Repeat(" ", windowSize) + "--><svg/>"},
+		{"UTF-16", "\xff\xfeP\x002\x00\n\x00"},
 		{"web page", "<!DOCTYPE html><body><svg/>"},
 		{"PDF", "%PDF-1.7\n"},
 		{"JPEG XL", "\xff\x0a\x00"},
@@ -174,6 +177,7 @@ var handMade = map[string]struct {
 		bmpWith(56, 1, 1, 32, 3, "\x00\x00\x00\xff\x00\x00\xff\x00\x00\xff\x00\x00\xff\x00\x00\x00", "\x00\x55\x55\x55"), 1, []float64{1}},
 	"PGM with comments":          {[]byte("P2# a\r\n2 #b\n1\n#c\n3#d\n1\t3"), 2, []float64{1, 3}},
 	"PGM that starts with blank": {[]byte("P5 2 1 30\n\n\x1e"), 2, []float64{1, 3}},
+	"PGM from Notepad":           {[]byte("\xef\xbb\xbfP2\r\n2 1\r\n3\r\n1 3\r\n"), 2, []float64{1, 3}},
 	"PBM without spaces":         {[]byte("P1 3 1 010"), 3, []float64{3, 0, 3}},
 	"array from Python 2":        {npyWith(`{"shape": (1L, 2L), "fortran_order": False, "descr": "|i1"}`, "\x02\x06"), 2, []float64{1, 3}},
 	"array of tiny halves":       {npyWith("{'descr': '<f2', 'shape': (1, 2)}", "\x01\x00\x03\x00"), 2, []float64{1, 3}},
@@ -228,4 +232,28 @@ func TestArraysOfNumbersAreTakenAsTheyAre(t *testing.T) {
 		}
 		wantMass(t, file.Bytes(), want, Light, 1e-12)
 	}
+}
+
+func TestTIFFStripsThatShareALongStreamAreRefused(t *testing.T) {
+	// Each of 200 rows is the same megabyte of empty Deflate blocks, and then one pixel.
+	const rows = 200
+	var stream bytes.Buffer
+	w := zlib.NewWriter(&stream)
+	for stream.Len() < 1<<20 {
+		_ = w.Flush()
+	}
+	_, _ = w.Write([]byte{1})
+	_ = w.Close()
+	const stripOffsets, stripLengths, deflate, lists = 273, 279, 8, 8 + 2 + 8*12
+	file := []byte("II*\x00\x08\x00\x00\x00\x08\x00")
+	for _, entry := range [][3]uint32{
+		{256, 1, 1}, {257, 1, rows}, {tagBits, 1, 8}, {tagCompression, 1, deflate}, {tagPhotometric, 1, blackIsZero},
+		{stripOffsets, rows, lists}, {tagRowsPerStrip, 1, 1}, {stripLengths, rows, lists + 4*rows},
+	} {
+		file, _ = binary.Append(file, binary.LittleEndian, [3]uint32{entry[0] | 4<<16, entry[1], entry[2]})
+	}
+	for _, value := range []int{lists + 8*rows, stream.Len()} {
+		file = append(file, bytes.Repeat(binary.LittleEndian.AppendUint32(nil, uint32(value)), rows)...)
+	}
+	wantRefusal(t, loadError(t, append(file, stream.Bytes()...), Light), ErrDamaged, "strips overlap")
 }

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime"
 	"sync"
 
 	"github.com/barylab/barylab/grid"
@@ -105,6 +106,9 @@ func Load(ctx context.Context, files []File, size int) ([]Image, error) {
 			if wg.Wait(); errs[k] != nil {
 				break
 			}
+			if j.working(k) > togetherBytes/4 {
+				runtime.GC() // or the next picture would be decoded beside this one's remains
+			}
 		}
 	}
 	wg.Wait()
@@ -196,7 +200,13 @@ func (j *job) memory() int64 {
 	return sum + int64(len(j.files))*j.canvasBytes()
 }
 
-func (j *job) load(ctx context.Context, k int) (Image, error) {
+func (j *job) load(ctx context.Context, k int) (img Image, err error) {
+	// This runs on a goroutine of its own, where no caller could recover.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("finding the image's mass failed: %v", cause)
+		}
+	}()
 	f, h := j.files[k], j.headers[k]
 	pixels, err := h.read(ctx, f)
 	if err != nil {

@@ -2,6 +2,7 @@ package imgio
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 )
@@ -14,19 +15,25 @@ type netpbmFile struct {
 	start                   int64
 }
 
+// byteOrderMark is what some editors put before a text file.
+var byteOrderMark = []byte("\xef\xbb\xbf")
+
 func isNetpbm(head []byte) bool {
+	head = bytes.TrimPrefix(head, byteOrderMark)
 	return len(head) > 2 && head[0] == 'P' && head[1] >= '1' && head[1] <= '6' && (isSpace(head[2]) || head[2] == '#')
 }
 
 func isSpace(c byte) bool { return c == ' ' || c >= '\t' && c <= '\r' }
 
 func netpbmHeader(s *source) (header, error) {
-	kind := s.at(0, 2)[1] - '1'
+	head := s.upTo(0, len(byteOrderMark)+2)
+	digit := int64(bytes.IndexByte(head, 'P') + 1)
+	kind := head[digit] - '1'
 	f := &netpbmFile{channels: 1, white: 1, bitmap: kind%3 == 0, text: kind < 3}
 	if kind%3 == 2 {
 		f.channels = 3
 	}
-	file := s.from(2)
+	file := s.from(digit + 1)
 	in := &numberReader{Reader: bufio.NewReader(file)}
 	f.width, f.height = in.number(), in.number()
 	if !f.bitmap {
@@ -39,7 +46,7 @@ func netpbmHeader(s *source) (header, error) {
 		return header{}, errors.New("its largest level is not from 1 to 65535")
 	}
 	read, _ := file.Seek(0, io.SeekCurrent) // cannot fail
-	f.start = 2 + read - int64(in.Buffered())
+	f.start = digit + 1 + read - int64(in.Buffered())
 
 	h := header{width: f.width, height: f.height, decode: f.decode}
 	if err := checkSize(h.width, h.height); err != nil {
