@@ -2,5 +2,5 @@
 //
 // They look for the browser in BARYLAB_TEST_CHROMIUM and then on the PATH, and for axe-core in node_modules. A test that
 // lacks either skips, or fails if BARYLAB_TEST_STRICT is set. With BARYLAB_TEST_SCREENSHOTS set to a folder,
-// TestEveryState saves a picture of each state there: wide and narrow, light and dark.
+// TestEveryState saves a picture of each state there: at several sizes, light and dark.
 package browsertest

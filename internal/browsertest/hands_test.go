@@ -53,14 +53,28 @@ func (p *tab) drag(from, to point) {
 	p.release(to)
 }
 
+func (p *tab) touch(kind input.DispatchTouchEventType, fingers ...point) {
+	p.t.Helper()
+	points := []*input.TouchPoint{}
+	for _, at := range fingers {
+		points = append(points, &input.TouchPoint{X: at.X, Y: at.Y, ID: new(float64(len(points)))})
+	}
+	call(p, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: points})
+}
+
 func (p *tab) swipe(from, to point) {
 	p.t.Helper()
-	touch := func(kind input.DispatchTouchEventType, points ...*input.TouchPoint) {
-		call(p, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: append([]*input.TouchPoint{}, points...)})
-	}
-	touch(input.DispatchTouchEventTypeTouchStart, &input.TouchPoint{X: from.X, Y: from.Y})
-	touch(input.DispatchTouchEventTypeTouchMove, &input.TouchPoint{X: to.X, Y: to.Y})
-	touch(input.DispatchTouchEventTypeTouchEnd)
+	p.touch(input.DispatchTouchEventTypeTouchStart, from)
+	p.touch(input.DispatchTouchEventTypeTouchMove, to)
+	p.touch(input.DispatchTouchEventTypeTouchEnd)
+}
+
+// pinch holds one finger still and moves another.
+func (p *tab) pinch(still, from, to point) {
+	p.t.Helper()
+	p.touch(input.DispatchTouchEventTypeTouchStart, still, from)
+	p.touch(input.DispatchTouchEventTypeTouchMove, still, to)
+	p.touch(input.DispatchTouchEventTypeTouchEnd)
 }
 
 func (p *tab) keys(keys string) {

@@ -2,6 +2,7 @@ package browsertest
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -63,6 +64,7 @@ func TestSampleToResult(t *testing.T) {
 	for k := range 3 {
 		wantNear(t, "a slot", p.shownCentre(inSlot(k+1, "img")), p.shownCentre(fmt.Sprintf("%s img:nth-child(%d)", firstSample, k+1)))
 	}
+	p.await(`$$("[aria-current]").length === 1 && $(%s).ariaCurrent`, firstSample)
 	p.awaitText("#status", "Converged")
 	p.await(`$("#picture").src.includes(%s) && $("#picture").naturalWidth >= 512`, id)
 	p.await(`$$("#chart .level").length > 2 && $("#chart .tolerance")`)
@@ -157,6 +159,15 @@ func TestBrowserConvertsWhatTheServerCannotRead(t *testing.T) {
 	for k, want := range discCentres {
 		wantNear(t, "a converted picture", p.shownCentre(inSlot(k+1, "img")), want)
 	}
+
+	// The page does not know an icon by its first bytes, and tries it once the server has refused it.
+	p.expectLog(`status of 415.*/api/v1/masses`)
+	inner := disc(equalMean, 255, 0)
+	icon := []byte{0, 0, 1, 0, 1, 0, discCanvas, discCanvas, 0, 0, 1, 0, 8, 0}
+	icon = binary.LittleEndian.AppendUint32(icon, uint32(len(inner)))
+	icon = binary.LittleEndian.AppendUint32(icon, uint32(len(icon)+4))
+	p.solve(func() { p.pick(1, writeFile(t, "disc.ico", append(icon, inner...))) })
+	wantNear(t, "a converted icon", p.shownCentre(inSlot(1, "img")), equalMean)
 }
 
 func TestLargeFilesAreNotSentWithEveryRun(t *testing.T) {
@@ -208,6 +219,20 @@ func TestBadFilesAreNamed(t *testing.T) {
 	if left := p.count(".problem, [aria-invalid]"); left != 0 {
 		t.Errorf("%d marks of an error are left", left)
 	}
+}
+
+func TestFileNamesStayText(t *testing.T) {
+	p, _ := openStudio(t)
+	p.expectLog(`status of 4\d\d.*/api/v1/masses`)
+	const name = "<img src=x> \x1b[1m5\" 円.png"
+	files := discFiles(t)
+	p.pick(1, writeFile(t, name, []byte("%PDF-1.7\n")), files[1], files[2])
+	p.awaitText("#inputs [role=alert]", "<img src=x>")
+	p.awaitText("#inputs [role=alert]", "[1m5” 円.png")
+
+	p.solve(func() { p.pick(1, writeFile(t, name, disc(equalMean, 255, 0))) })
+	p.click("#show-recent")
+	p.awaitText("#recent-list strong", name)
 }
 
 func TestBadSettingsAreNamedAndKept(t *testing.T) {

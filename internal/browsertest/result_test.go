@@ -5,6 +5,9 @@ import (
 	"encoding/csv"
 	"image"
 	"image/gif"
+	"net/http"
+	"path"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -66,15 +69,20 @@ func TestExports(t *testing.T) {
 	p.set("size", "24")
 	p.solveDiscs()
 
-	// Closing the dialog cancels an export.
-	ahead := app.Submit(apptest.Endless())
-	app.Await(ahead, "running")
+	// Closing the dialog cancels an export. This one waits behind hundreds of solves.
+	large := app.Submit(apptest.NewForm(slices.Repeat(apptest.Pictures(256), 2), "max_iterations=1"))
+	app.Await(large, "done")
+	for range 5 {
+		app.Export(large, "morph")
+	}
 	p.click("[data-export=morph]")
-	p.awaitText("#export-status", "next in the queue")
-	behind := app.Submit(apptest.Quick())
+	p.awaitText("#export-status", "in the queue")
 	p.click("#export-cancel")
-	apptest.Eventually(t, "the export leaves the queue", func() bool { return describe(app, behind.ID).Position == 1 })
-	app.Cancel(ahead)
+	apptest.Eventually(t, "the export to be canceled", func() bool {
+		paths := p.posted("/cancel")
+		return len(paths) == 1 && app.Get(path.Dir(paths[0])).Object().Status == "canceled"
+	})
+	app.Want(http.StatusNoContent, http.MethodDelete, large.Path, apptest.Form{}, large.Auth) // and its exports with it
 
 	p.click("[data-export=triangle]")
 	_, content := p.download("#export-download")
@@ -115,6 +123,10 @@ func TestZoomAndAtoms(t *testing.T) {
 	p.await(`Math.round($("#picture").getBoundingClientRect().width / $("#frame").clientWidth) === 2`)
 	p.drag(p.at("#frame", 0.5, 0.5), p.at("#frame", 0.4, 0.5))
 	p.await(`Math.abs(($("#frame").getBoundingClientRect().x - $("#picture").getBoundingClientRect().x) / $("#frame").clientWidth - 0.6) < 0.01`)
+
+	p.click("#zoom-reset")
+	p.pinch(p.at("#frame", 0.4, 0.5), p.at("#frame", 0.5, 0.5), p.at("#frame", 0.7, 0.5))
+	p.awaitText("#zoom-reset", "3×")
 
 	p.click("#zoom-reset")
 	p.click("[name=view][value=atoms]")

@@ -33,8 +33,8 @@ func TestQueueAndCancel(t *testing.T) {
 	p.awaitState("canceled")
 	awaitStatus(t, app, id, "canceled")
 	p.await(`$("#download-png").ariaDisabled === "true" && $("#copy-link").disabled`)
-	if again := p.start(func() { p.click("#compute") }); again == id {
-		t.Error("Compute made no new run")
+	if again := p.start(func() { p.click("#next-step") }); again == id {
+		t.Error("Compute again made no new run")
 	}
 }
 
@@ -140,6 +140,19 @@ func TestRunOutlivesTheServer(t *testing.T) {
 	app.Cancel(ahead)
 	p.awaitState("done")
 	wantNear(t, "the picture", p.shownCentre("#picture"), equalMean)
+}
+
+func TestUnreachableServerLosesNothing(t *testing.T) {
+	p, app := openStudio(t)
+	p.expectLog(`ERR_CONNECTION|WebSocket connection to`)
+	app.Kill()
+	p.fill(inSlot(1, ".weight"), "2/3")
+	p.pick(1, discFiles(t)...)
+	p.awaitText("#status-line [role=alert]", "cannot be reached")
+
+	app.Start()
+	p.solve(func() { p.click("#next-step") })
+	wantNear(t, "the picture", p.shownCentre("#picture"), discMean(0.5, 0.25, 0.25))
 }
 
 func TestRateLimitIsWaitedOut(t *testing.T) {

@@ -116,8 +116,8 @@ func TestDelete(t *testing.T) {
 	}
 	p.click("#recent-list [data-action=delete]")
 	p.awaitText("#confirm-text", "One other try")
-	p.click("#confirm [value=keep]")
-	p.click("#recent-list [data-action=delete]")
+	// Asked again at once, before the first question's close event, the second question still counts.
+	eval[bool](p, `($("#confirm [value=keep]").click(), $("#recent-list [data-action=delete]").click(), true)`)
 	if isGone(app, last) {
 		t.Fatal("Keep deleted the run")
 	}

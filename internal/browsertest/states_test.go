@@ -34,6 +34,11 @@ func TestEveryState(t *testing.T) {
 
 	done := p.solve(func() { p.click(firstSample) })
 	a.check("result")
+	handle := p.inTriangle(0.7, 0.2, 0.1)
+	p.press(handle)
+	p.await(`$("#picture").src.startsWith("data:")`)
+	a.check("dragging")
+	p.solve(func() { p.release(handle) })
 	p.click("#more-downloads summary")
 	p.set("eta", "sharp")
 	p.awaitText(".problem", "eta")
@@ -88,6 +93,15 @@ func TestEveryState(t *testing.T) {
 	p.await(`$(".no-picture")`)
 	awaitStatus(t, app, queued, "done")
 	a.check("share-canceled")
+
+	p.visit("/")
+	p.startEndless()
+	p.click("#more-settings summary")
+	p.awaitPoints("#chart", 2)
+	a.check("running")
+	p.click("#cancel")
+	p.awaitState("canceled")
+	a.check("canceled")
 }
 
 type auditor struct {

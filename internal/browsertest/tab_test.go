@@ -117,12 +117,20 @@ func (p *tab) received(eventType string) []apptest.Object {
 	return slices.DeleteFunc(slices.Clone(p.events), func(e apptest.Object) bool { return e.Type != eventType })
 }
 
-// runsMade counts the page's requests for new runs.
-func (p *tab) runsMade() int {
+// posted returns the paths of the page's POST requests that end in suffix.
+func (p *tab) posted(suffix string) (paths []string) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return len(slices.DeleteFunc(slices.Clone(p.requests), func(r string) bool { return r != "POST "+p.origin+"/api/v1/runs" }))
+	for _, request := range p.requests {
+		if path, ok := strings.CutPrefix(request, "POST "+p.origin); ok && strings.HasSuffix(path, suffix) {
+			paths = append(paths, path)
+		}
+	}
+	return paths
 }
+
+// runsMade counts the page's requests for new runs.
+func (p *tab) runsMade() int { return len(p.posted("/runs")) }
 
 func (p *tab) must(err error) {
 	p.t.Helper()

@@ -72,7 +72,7 @@ func TestKeyboardAlone(t *testing.T) {
 	wantSetting(t, app, p.solve(func() { p.keys(kb.Home) }), "weights", "[0.333 0.333 0.333]")
 
 	p.tabTo(inSlot(3, ".weight"))
-	p.fill(inSlot(3, ".weight"), "2/3")
+	p.fill(inSlot(3, ".weight"), "⅔")
 	p.await(`$("#handle").ariaValueText === "25%%, 25%%, 50%%" && $("#studio").dataset.state === "done"`)
 	wantSetting(t, app, p.solve(func() { p.keys(kb.ArrowUp) }), "weights", "[0.245 0.245 0.51]")
 
@@ -94,7 +94,7 @@ func TestOtherCountsHaveSliders(t *testing.T) {
 	files := discFiles(t)
 	p.pick(1, files[:2]...)
 	p.awaitText("#status", "Add one more image")
-	wantSetting(t, app, p.solve(func() { p.click("#compute") }), "weights", "[0.5 0.5]")
+	wantSetting(t, app, p.solve(func() { p.click("#next-step") }), "weights", "[0.5 0.5]")
 	p.await(`!$("#triangle").checkVisibility() && $("[data-export=triangle]").disabled`)
 
 	slider := inSlot(1, "[type=range]")

@@ -100,7 +100,8 @@ export function formOf(files, settings) {
   for (const [name, value] of Object.entries(settings)) {
     if (value.trim() !== "") form.append(name, value);
   }
-  for (const file of files) form.append("image", file);
+  // A name travels in a header, where a control character would spoil the whole form and a quote would become %22.
+  for (const file of files) form.append("image", file, file.name.replace(/\p{Cc}/gu, " ").replaceAll('"', "”"));
   return form;
 }
 

@@ -79,8 +79,9 @@ function layOut({ curves, tolerance, axis }, element) {
     end = Math.max(end, point[axis]);
   }
   // A coarse level or an exact solution can end near 0, which would squeeze the rest of the curve out of sight.
-  const low = Math.log10(clamp(least / 1.3, tolerance / 100, tolerance / 5));
   const high = Math.log10(most) + 0.1;
+  const labelRoom = ((high - Math.log10(tolerance)) * 1.7 * em) / Math.max(em, bottom - top - 1.7 * em);
+  const low = Math.min(Math.log10(Math.max(least / 1.3, tolerance / 100)), Math.log10(tolerance) - labelRoom);
   const stride = Math.ceil(((high - low) * 1.6 * em) / (bottom - top));
   const decades = [];
   for (let power = Math.floor(high); power >= low; power -= Math.max(1, stride)) decades.push(power);

@@ -63,15 +63,22 @@ export function setLink(link, href) {
   else link.href = href;
 }
 
+/** @type {WeakMap<HTMLDialogElement, AbortController>} */
+const openings = new WeakMap();
+
 /**
  * Opens a dialog. The signal aborts when it closes.
  * @param {HTMLDialogElement} dialog
  */
 export function openDialog(dialog) {
-  const open = new AbortController();
-  dialog.addEventListener("close", () => open.abort(), { once: true });
+  // The close event comes a frame late, by when the dialog can be open again.
+  openings.get(dialog)?.abort();
+  const opening = new AbortController();
+  openings.set(dialog, opening);
+  dialog.addEventListener("close", () => dialog.open || opening.abort(), { signal: opening.signal });
+  dialog.returnValue = "";
   dialog.showModal();
-  return open.signal;
+  return opening.signal;
 }
 
 /** @param {HTMLCanvasElement} canvas */

@@ -1,12 +1,16 @@
 // Numbers as people type and read them.
 
 /**
- * Reads "0.5", "0,5", "1/2" or "50%", and gives NaN for anything else. It only steers the controls: the server gets
+ * Reads "0.5", "0,5", "1/2", "½" or "50%", and gives NaN for anything else. It only steers the controls: the server gets
  * the text as typed and has the last word.
  * @param {string} text
  */
 export function parseNumber(text) {
-  const match = /^([\d.e+-]+)(?:\/([\d.e+-]+))?(%?)$/i.exec(text.replace(/\s/g, "").replaceAll(",", "."));
+  const plain = text
+    .normalize("NFKC")
+    .replace(/[\s\p{Cf}]/gu, "")
+    .replaceAll(",", ".");
+  const match = /^([\d.e+-]+)(?:[/⁄]([\d.e+-]+))?(%?)$/i.exec(plain);
   return match ? Number(match[1]) / Number(match[2] ?? 1) / (match[3] ? 100 : 1) : Number.NaN;
 }
 

@@ -5,7 +5,7 @@
 // that deleting the entry takes the images off the server.
 
 import { deleteRun } from "./api.js";
-import { find } from "./dom.js";
+import { find, openDialog } from "./dom.js";
 import { load, save } from "./storage.js";
 
 /** @import {Ticket} from "./types.js" */
@@ -114,9 +114,7 @@ function forget(id) {
 function confirmDeletion(consequence) {
   const dialog = find("#confirm", HTMLDialogElement);
   find("#confirm-text", HTMLElement).textContent = consequence;
-  dialog.returnValue = "";
-  dialog.showModal();
   return new Promise((resolve) => {
-    dialog.addEventListener("close", () => resolve(dialog.returnValue === "delete"), { once: true });
+    openDialog(dialog).addEventListener("abort", () => resolve(dialog.returnValue === "delete"));
   });
 }

@@ -30,11 +30,13 @@ export class Previews {
    */
   request(seq, inputs, weights) {
     this.#wanted = { inputs, seq, weights };
-    if (!this.#socket || this.#socket.readyState > WebSocket.OPEN) this.#connect();
-    else this.#send();
+    this.connect();
+    this.#send();
   }
 
-  #connect() {
+  /** Opens the socket unless it is open. Done ahead of a request, that saves a round trip. */
+  connect() {
+    if (this.#socket && this.#socket.readyState <= WebSocket.OPEN) return;
     this.#given = "";
     this.#socket = openPreviewSocket();
     this.#socket.addEventListener("open", () => this.#send());
@@ -51,5 +53,6 @@ export class Previews {
     if (inputs !== this.#given) this.#socket.send(JSON.stringify({ type: "inputs", preview: inputs }));
     this.#given = inputs;
     this.#socket.send(JSON.stringify({ type: "weights", seq, weights }));
+    this.#wanted = null;
   }
 }

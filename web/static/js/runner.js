@@ -104,7 +104,7 @@ export class Runner {
     signal.throwIfAborted();
     if (!result) {
       this.#report.showLink(null);
-      stage.enter("canceled", "Canceled.");
+      stage.enter("canceled", "Canceled.", "Compute again");
       return;
     }
 

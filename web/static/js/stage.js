@@ -16,6 +16,7 @@ export class Stage {
   turn = 0;
   #studio = find("#studio", HTMLElement);
   #status = find("#status", HTMLElement);
+  #action = find("#next-step", HTMLButtonElement);
   #shown = { turn: 0, side: 0 };
 
   nextTurn() {
@@ -29,13 +30,17 @@ export class Stage {
   /**
    * @param {State} state
    * @param {string} text
+   * @param {string} [action] The label of a button beside the text, which computes.
    */
-  enter(state, text) {
+  enter(state, text, action = "") {
     const hasNothing = this.#studio.dataset.state === "empty" && ["incomplete", "reading", "failed"].includes(state);
     this.#studio.dataset.state = hasNothing ? "empty" : state;
     this.#studio.dataset.begun = String(state !== "empty");
     this.#studio.dataset.busy = String(state === "running" || state === "reading");
     this.say(text);
+    if (!action && document.activeElement === this.#action) find("#frame", HTMLElement).focus({ preventScroll: true });
+    this.#action.textContent = action;
+    this.#action.hidden = !action;
   }
 
   /**

@@ -40,7 +40,7 @@ export class Weights {
       const slot = slots.containing(target);
       if (slot && target === slot.slider) this.#setShare(slot, slot.slider.valueAsNumber, "held");
       if (slot && target === slot.weight && this.shares) {
-        this.#render();
+        this.show();
         onChange("stepping");
       }
     });
@@ -129,11 +129,14 @@ export class Weights {
   /** @param {string[]} texts */
   #write(texts) {
     for (const [k, field] of this.fields.entries()) field.value = texts[k];
-    this.#render();
+    this.show();
   }
 
-  #render() {
-    const { shares } = this;
+  /**
+   * Moves the triangle and the sliders, and leaves the fields as they were typed.
+   * @param {number[] | null} [shares]
+   */
+  show(shares = this.shares) {
     if (!shares) return;
     for (const [k, slot] of this.#slots.all.entries()) slot.slider.valueAsNumber = shares[k];
     if (shares.length === 3) this.#triangle.show(shares);

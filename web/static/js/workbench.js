@@ -37,7 +37,6 @@ export class Workbench {
   weights = new Weights(this.slots, (pace) => this.#weightsChanged(pace));
   settings = new Settings((name) => this.#settingChanged(name));
   #sketch = new Sketch();
-  #useThese = find("#use-these", HTMLButtonElement);
   #previews = new Previews((turn, image) => this.stage.offer(turn, PREVIEW_SIDE, image));
 
   /** Aborts at the next change of any kind. */
@@ -95,6 +94,7 @@ export class Workbench {
     this.#loading.abort();
     this.#loading = new AbortController();
     const { signal } = this.#loading;
+    this.#previews.connect();
     try {
       const { title, sources, sample, run } = await fetchSet(signal);
       signal.throwIfAborted();
@@ -162,7 +162,6 @@ export class Workbench {
     this.#work.abort();
     this.#work = new AbortController();
     this.#submitted = "";
-    this.#useThese.hidden = true;
     this.stage.nextTurn();
     this.report.clear(this.settings.tolerance);
     clearProblems();
@@ -192,6 +191,8 @@ export class Workbench {
       if (pace === "stepping") await wait(PAUSE_MS, signal);
       submit();
       await (existing ? this.runner.open(existing, signal) : this.runner.start(this.form(), coarsest, signal));
+      // The server reads more spellings of a number than the page does.
+      if (!shares && !signal.aborted) this.weights.show(this.report.result?.settings.weights);
     } catch (error) {
       if (!signal.aborted) this.#fail(error);
     } finally {
@@ -226,8 +227,7 @@ export class Workbench {
       stage.enter("empty", "");
     } else if (slots.empty.length > 0) {
       const missing = slots.empty.length === 1 ? "one more image" : `${slots.empty.length} more images`;
-      stage.enter("incomplete", `Add ${missing}.`);
-      this.#useThese.hidden = !slots.enough;
+      stage.enter("incomplete", `Add ${missing}.`, slots.enough ? "Or use just these" : "");
     } else {
       this.#setInputs(inputs);
       stage.viewer.setShape(inputs);
@@ -241,7 +241,7 @@ export class Workbench {
     const field = error instanceof ApiError ? error.field : "";
     const control = this.settings.control(field);
     const named = Boolean(control) || field === "weights";
-    this.stage.enter("failed", named ? `Check the ${field} setting.` : "");
+    this.stage.enter("failed", named ? `Check the ${field} setting.` : "", named ? "" : "Try again");
     if (control?.parentElement) showProblem(error, control.parentElement, [control]);
     else if (named) showProblem(error, find("#inputs", HTMLElement), this.weights.fields);
     else showProblem(error, find("#status-line", HTMLElement));
