@@ -80,6 +80,23 @@ func (p *plan) drawAtoms(n int, seed uint64) []Atom {
 	return atoms
 }
 
+// latent returns the distribution of y under B(β), by strip, then row, then column.
+func (f *factored) latent(beta [][]float64) []float64 {
+	f.setAll(beta)
+	f.flush()
+	mass := make([]float64, f.lattice.nodes())
+	par.For(f.threads, f.stripCount(), func(worker, s int) { copy(mass[s*lanes*f.lattice.y.N:], f.latentLogs(worker, s)) })
+	vec.Exp(mass, mass, -vec.Max(mass))
+	scaleToOne(mass)
+	return mass
+}
+
+// node returns the position of entry i of latent.
+func (p plane) node(i int) point {
+	cell := i / lanes
+	return point{p.x.At(float64(cell/p.y.N*lanes + i%lanes)), p.y.At(float64(cell % p.y.N))}
+}
+
 // drawSorted draws n indices with the given probabilities, and returns them in order.
 func drawSorted(rng *rand.Rand, probabilities []float64, n int) []int {
 	quantiles := make([]float64, n)

@@ -110,3 +110,34 @@ func TestRestoreGivesTheSamePlan(t *testing.T) {
 		}
 	}
 }
+
+func TestIterationsHardlyGrowWithSize(t *testing.T) {
+	perLevel := map[int]int{}
+	converge(t, blobs(256, 3), Settings{Progress: func(p Progress) { perLevel[p.Width]++ }})
+	if perLevel[256] > 2*perLevel[32] {
+		t.Errorf("the iterations by width are %v", perLevel)
+	}
+}
+
+func TestWarmStartsGiveTheSameResult(t *testing.T) {
+	p := blobs(48, 3)
+	p.Weights = []float64{1, 1.01, 2}
+	warm := converge(t, p, Settings{})
+	other := blobs(48, 4)
+	other.Masses = other.Masses[1:]
+	for name, c := range map[string]struct {
+		Problem
+		helps bool
+	}{
+		"near weights":  {Problem{p.Masses, []float64{1.02, 1, 2}}, true},
+		"far weights":   {Problem{p.Masses, []float64{5, 1, 1}}, false},
+		"a zero weight": {Problem{p.Masses, []float64{1, 0, 2}}, false},
+		"other masses":  {Problem{other.Masses, p.Weights}, false},
+		"other size":    {Problem{blobs(30, 3).Masses, p.Weights}, false},
+	} {
+		got, cold := converge(t, c.Problem, Settings{Warm: warm}), converge(t, c.Problem, Settings{})
+		if d := distance(got.Density(1), cold.Density(1)); !(d <= 5e-3) || c.helps != (got.Iterations < cold.Iterations/2) {
+			t.Errorf("%s: %d iterations against %d from cold, and pictures %v apart", name, got.Iterations, cold.Iterations, d)
+		}
+	}
+}

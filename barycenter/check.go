@@ -9,6 +9,7 @@ import (
 	"github.com/barylab/barylab/grid"
 	"github.com/barylab/barylab/internal/par"
 	"github.com/barylab/barylab/internal/vec"
+	"github.com/barylab/barylab/mot"
 )
 
 // maxPotential is far above any potential of a problem within the limits.
@@ -51,6 +52,9 @@ func prepare(p Problem, s Settings) (*level, Settings, error) {
 }
 
 func (s Settings) withDefaults() (Settings, error) {
+	if s.Algorithm == "" {
+		s.Algorithm = mot.Anderson
+	}
 	if s.Eta == 0 {
 		s.Eta = DefaultEta
 	}

@@ -3,6 +3,7 @@ package barycenter
 import (
 	"math"
 
+	"github.com/barylab/barylab/internal/par"
 	"github.com/barylab/barylab/internal/vec"
 	"github.com/barylab/barylab/mot"
 )
@@ -18,7 +19,8 @@ func (r *Result) Cost() mot.Cost {
 		return must(must(p.newDense()).Cost(p.marginals(), p.beta))
 	}
 	f := newFactored(p.level)
-	cost := mot.Cost{Plan: f.meanCost(p.beta), Upper: f.upperBound(p.beta)}
+	cost := mot.Cost{Plan: f.meanCost(f.marginalsOf(p.beta))}
+	cost.Upper = f.upperBound(p.beta)
 	cost.Lower = p.lowerBound(math.Abs(cost.Upper-cost.Plan) + p.eta)
 	return cost
 }
@@ -31,15 +33,9 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-// meanCost returns ⟨C, B⟩/‖B‖₁. Given x, the latent y is Gaussian around A(x) with variance η on each axis, so with all
-// moments under B it is ½ (Σ λ_k (‖μ_k − μ‖² + v_k) − v_y + 2η).
-func (f *factored) meanCost(beta [][]float64) float64 {
-	var latent moments
-	for i, mass := range f.latent(beta) {
-		if mass > 1e-30 {
-			latent.add(f.lattice.node(i), mass)
-		}
-	}
+// marginalsOf sets β, and returns the marginals of B(β), each up to a factor.
+func (f *factored) marginalsOf(beta [][]float64) [][]float64 {
+	f.setAll(beta)
 	marginals := make([][]float64, len(beta))
 	for k := range beta {
 		m := make([]float64, len(beta[k]))
@@ -48,17 +44,51 @@ func (f *factored) meanCost(beta [][]float64) float64 {
 		vec.Exp(m, m, -vec.Max(m))
 		marginals[k] = m
 	}
-	between, within, _ := f.spread(marginals)
-	return min(max((between+within-latent.variance())/2+f.eta, 0), f.largestCost())
+	return marginals
 }
 
-// upperBound is the cost of the rounded plan with a margin for the sums' errors, or of the product of the masses if that
-// is less.
+// meanCost returns ⟨C, B⟩/‖B‖₁ for the present β, given B's marginals. Given x, the latent y is Gaussian around A(x) with
+// variance η on each axis, so with all moments under B it is ½ (Σ λ_k (‖μ_k − μ‖² + v_k) − v_y + 2η).
+func (f *factored) meanCost(marginals [][]float64) float64 {
+	each := make([]moments, len(marginals))
+	par.For(f.threads, len(each), func(_, k int) { each[k] = f.images[k].moments(marginals[k]) })
+	between, within, _ := f.spread(each)
+	return min(max((between+within-f.latentVariance())/2+f.eta, 0), f.largestCost())
+}
+
+func (f *factored) latentVariance() float64 {
+	f.flush()
+	strips, logScales := make([]moments, f.stripCount()), make([]float64, f.stripCount())
+	par.For(f.threads, len(strips), func(worker, s int) {
+		mass := f.latentLogs(worker, s)
+		logScales[s] = vec.Max(mass)
+		vec.Exp(mass, mass, -logScales[s])
+		strips[s] = momentsOfCells(mass, f.lattice.y, f.lattice.x.At(float64(lanes*s)), f.lattice.x.Step)
+	})
+	var all moments
+	top := vec.Max(logScales)
+	for s, strip := range strips {
+		all.join(strip, math.Exp(logScales[s]-top))
+	}
+	return all.variance()
+}
+
+// upperBound is the cost of a plan that meets the marginals, with a margin for the sums' errors. It is the rounded plan,
+// but with the missing mass matched cell by cell, which costs far less than the product of the residuals. Matching the
+// whole masses that way is a plan too, and the better one where η is huge or the solve has hardly begun.
 func (f *factored) upperBound(beta [][]float64) float64 {
 	rounded := must(mot.Round(f, f.marginals(), beta, f.threads))
-	bound := max(1-rounded.Mass, 0) * f.meanCost(rounded.Potentials)
+	bound := 0.0
 	if rounded.Mass > 0 {
-		bound += rounded.Mass * f.productCost(rounded.Residuals)
+		bound = rounded.Mass * f.matchedCost(rounded.Residuals)
+	}
+	if rounded.Mass < 0.5 { // Round leaves its potentials set, and the residuals give their marginals
+		for k, residual := range rounded.Residuals {
+			vec.Axpy(residual, -rounded.Mass, residual, f.images[k].mass)
+		}
+		bound += (1 - rounded.Mass) * f.meanCost(rounded.Residuals)
+	} else { // too much would cancel in that difference
+		bound += max(1-rounded.Mass, 0) * f.meanCost(f.marginalsOf(rounded.Potentials))
 	}
 
 	// Each pass is right to about a millionth, so the marginals are off by that much mass, at any cost. On the lattice,
@@ -68,30 +98,31 @@ func (f *factored) upperBound(beta [][]float64) float64 {
 	bound += 1e-6 * float64(len(beta)+2) * (largest + f.eta)
 	bound += latticeError(f.eta, step) * f.eta * wavenumber * (2*math.Sqrt(largest) + f.eta*wavenumber)
 
-	return min(bound, f.productCost(f.marginals())*(1+1e-12))
+	return min(bound, f.matchedCost(f.marginals()))
 }
 
-// productCost is the cost of the plan that picks each pixel on its own. It is the largest cost if a marginal is empty.
-func (l *level) productCost(marginals [][]float64) float64 {
-	between, within, shared := l.spread(marginals)
-	if math.IsNaN(between) {
-		return l.largestCost()
-	}
-	return (between + max(within-shared, 0)) / 2
-}
-
-// spread returns Σ λ_k‖μ_k − μ‖², Σ λ_k v_k and Σ λ_k² v_k, for the means μ_k and total variances v_k of masses on the
-// finest level's supports, and μ = Σ λ_k μ_k.
-func (l *level) spread(masses [][]float64) (between, within, shared float64) {
+// spread returns Σ λ_k‖μ_k − μ‖², Σ λ_k v_k and Σ λ_k² v_k, for the mean μ_k and total variance v_k of a mass on each
+// image, and μ = Σ λ_k μ_k.
+func (l *level) spread(masses []moments) (between, within, shared float64) {
 	var means moments
-	for k, image := range l.images {
-		var m moments
-		image.each(func(i, x, y int) { m.add(point{float64(x), float64(y)}, masses[k][i]) })
-		means.add(m.mean(), image.weight)
-		within += image.weight * m.variance()
-		shared += image.weight * image.weight * m.variance()
+	for k, m := range masses {
+		weight := l.images[k].weight
+		means.add(m.mean(), weight)
+		within += weight * m.variance()
+		shared += weight * weight * m.variance()
 	}
 	return means.variance(), within, shared
+}
+
+func (s *support) moments(mass []float64) (all moments) {
+	places := make([]float64, lanes*s.box.x.N)
+	for b := range s.bands {
+		s.spread(places, b, mass, 0)
+		band := momentsOfCells(places, s.box.x, s.box.y.At(float64(lanes*b)), s.box.y.Step)
+		band.origin, band.first = point{band.origin.y, band.origin.x}, point{band.first.y, band.first.x}
+		all.join(band, 1)
+	}
+	return all
 }
 
 // largestCost bounds C(x) by ½ Σ λ_k‖x_k − c‖², for the centre c of the atoms' range.

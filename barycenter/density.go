@@ -54,9 +54,7 @@ func scaleToOne(values []float64) {
 	for _, v := range values {
 		sum += v
 	}
-	for i := range values {
-		values[i] *= 1 / sum
-	}
+	vec.Scale(values, 1/sum)
 }
 
 // table is halfway to the picture: it has the picture's rows and the sampling's columns. Each strip of eight columns has

@@ -194,24 +194,17 @@ func (f *factored) bandDown(worker, b int) {
 	f.target.gather(f.entries, b, w.logs)
 }
 
-// latent returns the distribution of y under B(β), Π_k up_k(y) scaled to sum to 1, by strip, then row, then column.
-func (f *factored) latent(beta [][]float64) []float64 {
+func (f *factored) setAll(beta [][]float64) {
 	for k := range beta {
 		f.Set(k, beta[k])
 	}
-	f.flush()
-	mass := make([]float64, f.lattice.nodes())
-	par.For(f.threads, f.stripCount(), func(worker, s int) {
-		product := multiply(f.workers[worker].in[:f.lattice.y.N], f.factors, nil, s)
-		wide.ToLog(mass[s*lanes*len(product):], product, 0)
-	})
-	vec.Exp(mass, mass, -vec.Max(mass))
-	scaleToOne(mass)
-	return mass
 }
 
-// node returns the position of entry i of latent.
-func (p plane) node(i int) point {
-	cell := i / lanes
-	return point{p.x.At(float64(cell/p.y.N*lanes + i%lanes)), p.y.At(float64(cell % p.y.N))}
+// latentLogs returns log Π_k up_k(y), less a constant, over strip s, row by row, in the worker's memory. Up to a factor
+// that product is the distribution of y under B(β). The oracle must be flushed.
+func (f *factored) latentLogs(worker, s int) []float64 {
+	w := &f.workers[worker]
+	product := multiply(w.in[:f.lattice.y.N], f.factors, nil, s)
+	wide.ToLog(w.logs, product, 0)
+	return w.logs[:lanes*len(product)]
 }

@@ -72,8 +72,9 @@ func (l *level) lattice() plane {
 	return latticeOver(x, y, l.eta, l.pixel)
 }
 
-// coarser returns the level that is solved before this one, or nil. Each has four times the η of the next. Below
-// DefaultEta they keep the pixels; from there on they sum the mass of 2×2 pixels.
+// coarser returns the level that is solved before this one, or nil. Each has four times the η of the next, and sums the
+// mass of its 2×2 pixels. Below DefaultEta they keep the pixels. So they do once more for an image of isolated pixels,
+// which summing would only move, by more than so small an η forgives.
 func (l *level) coarser() *level {
 	const smallest = 8
 	next := *l
@@ -84,7 +85,9 @@ func (l *level) coarser() *level {
 	if max(l.width, l.height) <= smallest {
 		return nil
 	}
-	next.width, next.height, next.pixel, next.eta = (l.width+1)/2, (l.height+1)/2, 2*l.pixel, 4*l.eta
+	next.eta = 4 * l.eta
+	samePixels := next
+	next.width, next.height, next.pixel = (l.width+1)/2, (l.height+1)/2, 2*l.pixel
 	next.images = make([]*support, len(l.images))
 	par.For(l.threads, len(l.images), func(_, k int) {
 		fine, sums := l.images[k], grid.New(next.width, next.height)
@@ -92,5 +95,10 @@ func (l *level) coarser() *level {
 		next.images[k] = &support{index: fine.index, weight: fine.weight}
 		next.images[k].fill(sums, next.pixel)
 	})
+	for k, image := range l.images {
+		if l.pixel == 1 && l.eta < 4*DefaultEta && 5*len(next.images[k].mass) > 3*len(image.mass) {
+			return &samePixels
+		}
+	}
 	return &next
 }

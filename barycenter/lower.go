@@ -11,46 +11,42 @@ import (
 // lowerBound turns the potentials into a feasible point of the linear program's dual, and returns its value. It gives
 // away a small part of slack, the gap that the bounds have in any case, to save time.
 //
-// From f_k = ηβ_k, with y on a net of spacing s over the atoms' range, it sets for each k in turn
+// From f_k = ηβ_k, with y on a net of spacing s over the atoms' range, it sets for each k in turn, once,
 //
 //	g_l(y) = min_x (½λ_l‖x − y‖² − f_l(x))        f_k(x) = min_y (½λ_k‖x − y‖² + Σ_{l≠k} g_l(y)).
 //
 // Then Σ f_k(x_k) ≤ ½ Σ λ_k‖x_k − y‖² for all y, which is at most C(x) + s²/4 for the y nearest to A(x). The code holds
 // u_k = ½λ_k‖x‖² − f_k and v_k = ½λ_k‖y‖² − g_k, for which both minima are convex conjugates, axis by axis.
 func (p *plan) lowerBound(slack float64) float64 {
-	const rounds = 2
 	n := newNet(p.level, slack)
-	u := make([]float64, 0, p.width*p.height)
-	for k, image := range p.images[1:] {
-		u = u[:image.cols*image.rows]
-		fillWith(u, math.Inf(1))
-		image.each(func(i, x, y int) {
-			u[image.inBox(x, y)] = image.weight*point{float64(x), float64(y)}.squared()/2 - p.eta*p.beta[k+1][i]
-		})
-		n.up(k+1, u)
+	bound := -(n.x.Step*n.x.Step + n.y.Step*n.y.Step) / 8
+	// up takes u from a box that is +∞ outside the support; down gives it on the whole box.
+	sparse, whole := make([]float64, p.width*p.height), make([]float64, p.width*p.height)
+	for k := 1; k < len(p.images); k++ {
+		image, beta := p.images[k], p.beta[k]
+		fillWith(sparse[:image.cols*image.rows], math.Inf(1))
+		image.each(func(i, x, y int) { sparse[image.inBox(x, y)] = image.paraboloid(x, y) - p.eta*beta[i] })
+		n.up(k, sparse)
 	}
-	values, all := make([]float64, len(p.images)), make([]float64, cap(u))
-	for step := range rounds * len(p.images) {
-		k := step % len(p.images)
-		image := p.images[k]
-		n.down(k, all)
-		u, values[k] = u[:image.cols*image.rows], 0
-		fillWith(u, math.Inf(1))
+	for k, image := range p.images {
+		n.down(k, whole)
+		fillWith(sparse[:image.cols*image.rows], math.Inf(1))
+		value := 0.0
 		image.each(func(i, x, y int) {
 			at := image.inBox(x, y)
-			u[at] = all[at]
-			values[k] += image.mass[i] * (image.weight*point{float64(x), float64(y)}.squared()/2 - u[at])
+			sparse[at] = whole[at]
+			value += image.mass[i] * (image.paraboloid(x, y) - whole[at])
 		})
-		if step < rounds*len(p.images)-1 {
-			n.up(k, u)
+		bound += value - 1e-11*(math.Abs(value)+float64(p.width*p.width+p.height*p.height)) // for rounding errors
+		if k+1 < len(p.images) {
+			n.up(k, sparse)
 		}
-	}
-	bound := -(n.x.Step*n.x.Step + n.y.Step*n.y.Step) / 8
-	for _, v := range values {
-		bound += v - 1e-11*(math.Abs(v)+float64(p.width*p.width+p.height*p.height)) // for rounding errors
 	}
 	return max(bound, 0)
 }
+
+// paraboloid returns ½λ‖(x, y)‖².
+func (s *support) paraboloid(x, y int) float64 { return s.weight * float64(x*x+y*y) / 2 }
 
 func (s *support) inBox(x, y int) int { return (y-s.top)*s.cols + x - s.left }
 

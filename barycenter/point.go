@@ -1,5 +1,7 @@
 package barycenter
 
+import "github.com/barylab/barylab/internal/wide"
+
 type point struct{ x, y float64 }
 
 func (p point) minus(q point) point { return point{p.x - q.x, p.y - q.y} }
@@ -15,14 +17,37 @@ type moments struct {
 	mass, second  float64
 }
 
-func (m *moments) add(p point, mass float64) {
+func (m *moments) add(p point, mass float64) { m.join(moments{origin: p, mass: mass}, 1) }
+
+// join adds the points of other, with their masses times factor.
+func (m *moments) join(other moments, factor float64) {
 	if m.mass == 0 {
-		m.origin = p
+		m.origin = other.origin
 	}
-	gap := p.minus(m.origin)
-	m.mass += mass
-	m.first = m.first.plus(mass, gap)
-	m.second += mass * gap.squared()
+	gap := other.origin.minus(m.origin)
+	m.mass += factor * other.mass
+	m.first = m.first.plus(factor, other.first.plus(other.mass, gap))
+	m.second += factor * (other.second + 2*(gap.x*other.first.x+gap.y*other.first.y) + other.mass*gap.squared())
+}
+
+// momentsOfCells sums masses that come eight at a time. Lane l of cell i lies at (first + l·step, along.At(i)).
+func momentsOfCells(mass []float64, along wide.Axis, first, step float64) moments {
+	m := moments{origin: point{first, along.First}}
+	var byLane [lanes]float64
+	for i := range len(mass) / lanes {
+		v, y := (*[lanes]float64)(mass[lanes*i:]), float64(i)*along.Step
+		for l := range byLane {
+			byLane[l] += v[l]
+		}
+		sum := ((v[0] + v[1]) + (v[2] + v[3])) + ((v[4] + v[5]) + (v[6] + v[7]))
+		m.first.y += sum * y
+		m.second += sum * y * y
+	}
+	for l, sum := range byLane {
+		x := float64(l) * step
+		m.mass, m.first.x, m.second = m.mass+sum, m.first.x+sum*x, m.second+sum*x*x
+	}
+	return m
 }
 
 func (m *moments) mean() point { return m.origin.plus(1/m.mass, m.first) }

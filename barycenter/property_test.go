@@ -111,6 +111,6 @@ func TestThreadsDoNotChangeResults(t *testing.T) {
 
 func TestIsolatedPixelsConverge(t *testing.T) {
 	for seed := range uint64(6) {
-		converge(t, dots(seed, 128, 30, 50), Settings{})
+		converge(t, dots(seed, 128, 30, 50), Settings{MaxIterations: 1000})
 	}
 }

@@ -1,35 +1,115 @@
 package mot
 
-// anderson repeats a sweep, which fits marginals 1…m in turn, and starts each sweep from an extrapolation of the
-// earlier ones. β₁ is a function of the other potentials once fitted, so only those are extrapolated.
+import (
+	"math"
+
+	"github.com/barylab/barylab/internal/par"
+	"github.com/barylab/barylab/internal/vec"
+)
+
+// anderson is Anderson mixing on β₂…β_m, with β₁ always fitted. Each iteration is one sweep over the marginals:
+//
+//  1. Fit marginal 1, and measure the others. That gives E and φ exactly.
+//  2. If φ has risen, go back most of the way to the last good point. After a few such failures, go all the way, fit
+//     each marginal in turn, which cannot raise φ, and forget the past.
+//  3. Otherwise take the step z_k = c·(log r_k − log r_k(B)) for all k > 1 at once, and extrapolate from the past steps.
+//
+// Stepping at once, where Sinkhorn would fit in turn, makes the iteration symmetric, so that mixing works like conjugate
+// gradients. That halves the iterations for three marginals, and saves more for more.
 func anderson(d *dual, m *monitor) {
-	mix := newMixer(d)
-	inner := make([]float64, len(d.beta)) // ⟨β_k, r_k⟩
-	// The errors met during a sweep are free, but only roughly E. E itself costs most of a sweep.
-	calibration := 1.0
-	d.fit(0)
+	const mostRetreats = 3
+	s := newStepper(d)
+	mix := newMixer(d.threads, s.beta, s.step, s.gradient)
+	goodError, goodObjective, retreats := math.NaN(), math.Inf(1), 0
 	for {
-		seen := 0.0
-		for k := 1; k < len(d.beta); k++ {
-			r := d.fit(k)
-			seen += r.l1
-			inner[k] = r.inner
+		marginalError, objective := s.measure()
+		limit := m.limit()
+		// φ is only as exact as the oracle, which may sum in float32.
+		good := objective <= goodObjective+1e-6+1e-13*math.Abs(objective) || marginalError <= m.settings.Tolerance
+		if good {
+			goodError, goodObjective, retreats = marginalError, objective, 0
+		} else if limit != 0 {
+			mix.retreat(0)
+			d.moved()
+			goodError, goodObjective = s.measure()
 		}
-		objective := d.objective()
-		marginalError, limit := calibration*seen, m.limit()
-		if marginalError <= m.settings.Tolerance || limit != 0 {
-			marginalError, _, _ = d.survey()
-			calibration = marginalError / seen
-		}
-		if m.done(marginalError, objective, limit) {
+		if m.done(goodError, goodObjective, limit) {
 			return
 		}
-		mix.record()
-		mix.extrapolate()
-		d.fit(0)
-		if !(d.objective() <= objective+1e-6) {
-			mix.retreat()
-			d.fit(0)
+
+		if good {
+			s.precondition()
+			mix.advance()
+		} else if retreats++; retreats <= mostRetreats {
+			mix.retreat(0.2)
+		} else {
+			mix.retreat(0)
+			mix.forget()
+			d.moved()
+			for k := range d.beta {
+				d.fit(k)
+			}
+			goodObjective = math.Inf(1)
+		}
+		d.moved()
+	}
+}
+
+// A preconditioner is an Oracle that knows which changes of β are slow to converge.
+type preconditioner interface {
+	// Precondition adds to step an estimate of those changes in β_k, from the marginal's deficit r_k − r_k(B).
+	Precondition(k int, step, deficit []float64)
+}
+
+// stepper computes the plain step. Its vectors hold marginals 2…m end to end.
+type stepper struct {
+	d             *dual
+	beta, r, logR []float64
+	// step starts as the oracle's sums. gradient is r times the plain step: about c·(r − r(B)), which is −c∇φ.
+	step, gradient []float64
+	// damping is c. It is the most that overlapping corrections of equally coupled marginals allow.
+	damping float64
+	loop    *par.Ranges
+}
+
+func newStepper(d *dual) *stepper {
+	first, m := len(d.beta[0]), float64(len(d.beta))
+	s := &stepper{
+		d: d, beta: d.flatBeta[first:], r: d.flatR[first:], logR: d.flatLogR[first:], step: d.flatSums[first:],
+		gradient: make([]float64, len(d.flatR)-first), damping: 4 * (m - 1) / (m * m),
+	}
+	s.loop = par.NewRanges(d.threads, len(s.beta), 2, s.measureRange)
+	return s
+}
+
+// measure fits marginal 1, finds the plain step, and returns E and φ.
+func (s *stepper) measure() (marginalError, objective float64) {
+	first := s.d.fit(0)
+	for k := 1; k < len(s.d.beta); k++ {
+		s.d.logSums(k)
+	}
+	sums := s.loop.Run(len(s.beta))
+	clear(s.d.known)
+	return sums[0], -first - sums[1]
+}
+
+func (s *stepper) measureRange(lo, hi int, sums []float64) {
+	beta, r, logR, step := s.beta[lo:hi], s.r[lo:hi], s.logR[lo:hi], s.step[lo:hi]
+	sums[0], _ = vec.Mismatch(beta, step, r, logR)
+	sums[1] = vec.Dot(beta, r)
+	vec.Axpy(step, 1, beta, step)
+	vec.Axpy(step, -1, step, logR)
+	vec.Scale(step, s.damping)
+	vec.Mul(s.gradient[lo:hi], r, step)
+}
+
+func (s *stepper) precondition() {
+	if p, ok := s.d.oracle.(preconditioner); ok {
+		at := 0
+		for k := 1; k < len(s.d.beta); k++ {
+			end := at + len(s.d.beta[k])
+			p.Precondition(k, s.step[at:end], s.gradient[at:end])
+			at = end
 		}
 	}
 }

@@ -7,9 +7,6 @@ import (
 	"github.com/barylab/barylab/internal/vec"
 )
 
-// logZero stands for log 0. Its exponential underflows to 0, yet sums and differences with it stay finite.
-const logZero = -1000
-
 // dual is a point β with the steps that all solvers are made of. It asks the oracle only for what has changed.
 type dual struct {
 	oracle  Oracle
@@ -17,8 +14,8 @@ type dual struct {
 
 	// Each of these has one vector for each marginal. sums holds the oracle's LogSums.
 	r, logR, beta, sums [][]float64
-	// flatR and flatBeta are the vectors of r and of beta, end to end, in the same memory.
-	flatR, flatBeta []float64
+	// These are the same vectors end to end, in the same memory.
+	flatR, flatLogR, flatBeta, flatSums []float64
 
 	sent  []bool // the oracle has the present β_k
 	known []bool // sums[k] belongs to the present β
@@ -39,19 +36,18 @@ func newDual(o Oracle, marginals, start [][]float64, threads int) (*dual, error)
 	d := &dual{oracle: o, threads: par.Threads(threads), sent: make([]bool, len(shape)), known: make([]bool, len(shape))}
 	d.flatR, d.r = vectors(shape)
 	d.flatBeta, d.beta = vectors(shape)
-	_, d.logR = vectors(shape)
-	_, d.sums = vectors(shape)
+	d.flatLogR, d.logR = vectors(shape)
+	d.flatSums, d.sums = vectors(shape)
 	par.For(d.threads, len(shape), func(_, k int) {
-		for i, v := range marginals[k] {
-			d.r[k][i] = v / totals[k]
-			d.logR[k][i] = max(math.Log(d.r[k][i]), logZero)
-		}
+		copy(d.r[k], marginals[k])
+		vec.Scale(d.r[k], 1/totals[k])
+		vec.Log(d.logR[k], d.r[k])
 		if start != nil {
 			copy(d.beta[k], start[k])
 		}
 	})
 	d.measuring = par.NewRanges(d.threads, len(d.flatR), 3, d.measureRange)
-	d.updating = par.NewRanges(d.threads, len(d.flatR), 3, d.fitRange)
+	d.updating = par.NewRanges(d.threads, len(d.flatR), 1, d.fitRange)
 	return d, nil
 }
 
@@ -97,53 +93,45 @@ func (d *dual) logSums(k int) []float64 {
 	return d.sums[k]
 }
 
-// reading describes marginal k.
-type reading struct {
-	l1         float64 // ‖r_k(B) − r_k‖₁
-	divergence float64 // ρ(r_k, r_k(B)), with ρ(a, b) = Σ (b − a + a log(a/b))
-	inner      float64 // ⟨β_k, r_k⟩
+// run does a loop over marginal k, and returns its sums.
+func (d *dual) run(k int, loop *par.Ranges) []float64 {
+	d.k = k
+	return loop.Run(len(d.logSums(k)))
 }
 
-func (d *dual) read(k int, loop *par.Ranges) reading {
-	d.k = k
-	s := loop.Run(len(d.logSums(k)))
-	return reading{l1: s[0], divergence: s[1], inner: s[2]}
+// fit makes marginal k exact, and with it ‖B‖₁ = 1: β_k += log r_k − log r_k(B). It returns ⟨β_k, r_k⟩.
+func (d *dual) fit(k int) float64 {
+	inner := d.run(k, d.updating)[0]
+	d.changed(k)
+	return inner
+}
+
+func (d *dual) fitRange(lo, hi int, inner []float64) {
+	beta := d.beta[d.k][lo:hi]
+	vec.Axpy(beta, -1, d.sums[d.k][lo:], d.logR[d.k][lo:])
+	inner[0] = vec.Dot(beta, d.r[d.k][lo:])
+}
+
+// survey returns the marginal error E; the greediest marginal, which has the largest ρ(r_k, r_k(B)) for
+// ρ(a, b) = Σ (b − a + a log(a/b)); and −Σ ⟨β_k, r_k⟩, which is φ if ‖B‖₁ = 1.
+func (d *dual) survey() (marginalError float64, greediest int, objective float64) {
+	worst := math.Inf(-1)
+	for k := range d.beta {
+		sums := d.run(k, d.measuring)
+		l1, divergence, inner := sums[0], sums[1], sums[2]
+		marginalError += l1
+		objective -= inner
+		if divergence > worst {
+			greediest, worst = k, divergence
+		}
+	}
+	return marginalError, greediest, objective
 }
 
 func (d *dual) measureRange(lo, hi int, s []float64) {
 	beta, r := d.beta[d.k][lo:hi], d.r[d.k][lo:]
 	s[0], s[1] = vec.Mismatch(beta, d.sums[d.k][lo:], r, d.logR[d.k][lo:])
 	s[2] = vec.Dot(beta, r)
-}
-
-func (d *dual) fitRange(lo, hi int, s []float64) {
-	beta, r, logR, sums := d.beta[d.k][lo:hi], d.r[d.k][lo:], d.logR[d.k][lo:], d.sums[d.k][lo:]
-	s[0], s[1] = vec.Mismatch(beta, sums, r, logR)
-	vec.Axpy(beta, -1, sums, logR)
-	s[2] = vec.Dot(beta, r)
-}
-
-// fit makes marginal k exact, and with it ‖B‖₁ = 1: β_k += log r_k − log r_k(B). It returns the errors that the
-// marginal had before, and the inner product after.
-func (d *dual) fit(k int) reading {
-	before := d.read(k, d.updating)
-	d.changed(k)
-	return before
-}
-
-// survey returns the marginal error E, the marginal with the largest divergence, and −Σ ⟨β_k, r_k⟩, which is φ if
-// ‖B‖₁ = 1.
-func (d *dual) survey() (marginalError float64, greediest int, objective float64) {
-	worst := math.Inf(-1)
-	for k := range d.beta {
-		m := d.read(k, d.measuring)
-		marginalError += m.l1
-		objective -= m.inner
-		if m.divergence > worst {
-			greediest, worst = k, m.divergence
-		}
-	}
-	return marginalError, greediest, objective
 }
 
 // objective returns φ, given that ‖B‖₁ = 1.

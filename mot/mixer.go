@@ -2,112 +2,154 @@ package mot
 
 import (
 	"math"
-	"slices"
 
 	"github.com/barylab/barylab/internal/par"
 	"github.com/barylab/barylab/internal/vec"
 )
 
-const ridge = 1e-7
-
-// mixer is Anderson mixing for the map G that takes β₂…β_m through one sweep.
+// mixer is Anderson mixing. At each point x it gets a step z and a gradient g, where z is about a fixed symmetric matrix
+// times g. With Δ for the changes between past points, it finds the γ that minimises ⟨z − Δz γ, g − Δg γ⟩, and moves to
+//
+//	x + z − Δ(x + z) γ.
+//
+// At small η the objective has long, straight slopes, on which g does not change and so tells nothing. Where the last move
+// met no curvature, the mixer slides: it makes the same move again, but longer.
 type mixer struct {
-	d                 *dual
-	beta              []float64
-	weight, ones      []float64
-	start             []float64
-	lastF, lastG      []float64
-	deltaF, deltaG    [][]float32
-	used, newest      int
-	primed            bool
-	gram, factor      []float64
-	rhs, gamma        []float64
-	recording, moving *par.Ranges
+	x, z, g             []float64 // the caller's; the mixer writes x
+	lastY, lastZ, lastG []float64 // at the last point, with y = x + z
+	deltaY, deltaZ      [][]float32
+
+	// The changes are a ring. The latest is in slot newest; used counts them, and is −1 before the first point.
+	newest, used int
+	gram         [mostMemory][mostMemory]float64 // ⟨Δz_i, Δg_j⟩, by slot
+	rhs, gamma   [mostMemory]float64             // ⟨Δz_i, g⟩ and γ_i, by slot
+
+	sliding                       bool
+	keep                          float64 // retreat's argument
+	recording, moving, retreating *par.Ranges
 }
 
-func newMixer(d *dual) *mixer {
-	first := len(d.beta[0])
-	n := len(d.flatBeta) - first
-	memory := 10
-	x := &mixer{d: d, beta: d.flatBeta[first:], weight: make([]float64, n), ones: slices.Repeat([]float64{1}, par.RangeSize),
-		lastF: make([]float64, n), lastG: make([]float64, n),
-		gram: make([]float64, memory*memory), factor: make([]float64, memory*memory), rhs: make([]float64, memory), gamma: make([]float64, memory)}
-	x.start = slices.Clone(x.beta)
-	for i, r := range d.flatR[first:] {
-		x.weight[i] = math.Sqrt(r)
+const (
+	// Short vectors keep more changes: they cost little there, and such problems need more iterations.
+	mostMemory, leastMemory, shortVector = 20, 10, 1 << 15
+	// A change is left out if less than this share of it is new.
+	leastNovelty = 1e-7
+	// The mixer slides, by a factor of growth, if a move leaves this share of the slope along it.
+	flat, growth = 0.9999, 3
+)
+
+func newMixer(threads int, x, z, g []float64) *mixer {
+	n, memory := len(x), leastMemory
+	if n <= shortVector {
+		memory = mostMemory
 	}
-	for range memory {
-		x.deltaF = append(x.deltaF, make([]float32, n))
-		x.deltaG = append(x.deltaG, make([]float32, n))
+	m := &mixer{x: x, z: z, g: g, lastY: make([]float64, n), lastZ: make([]float64, n), lastG: make([]float64, n), used: -1}
+	changes := make([]float32, 2*memory*n)
+	for j := range memory {
+		m.deltaY, m.deltaZ = append(m.deltaY, changes[2*j*n:][:n]), append(m.deltaZ, changes[(2*j+1)*n:][:n])
 	}
-	x.recording = par.NewRanges(d.threads, n, 2*memory, x.recordRange)
-	x.moving = par.NewRanges(d.threads, n, 0, x.moveRange)
-	return x
+	m.recording = par.NewRanges(threads, n, 2*memory+2, m.recordRange)
+	m.moving = par.NewRanges(threads, n, 1, m.moveRange)
+	m.retreating = par.NewRanges(threads, n, 0, m.retreatRange)
+	return m
 }
 
-func (x *mixer) record() {
-	memory := len(x.deltaF)
-	if x.primed {
-		x.newest = (x.newest + 1) % memory
-		if x.used == 0 {
-			x.newest = 0
+func (m *mixer) forget() { m.used = -1 }
+
+// slot returns where the change of the given age is, with 0 the latest.
+func (m *mixer) slot(age int) int { return (m.newest + len(m.deltaZ) - age) % len(m.deltaZ) }
+
+// advance records the present point and moves on. Where the mixture would lead uphill it takes the plain step.
+func (m *mixer) advance() {
+	if m.used > 0 {
+		m.newest = (m.newest + 1) % len(m.deltaZ)
+	}
+	m.used = min(m.used+1, len(m.deltaZ))
+	dots := m.recording.Run(len(m.x))
+	for age := range m.used {
+		j := m.slot(age)
+		m.gram[j][m.newest], m.gram[m.newest][j], m.rhs[j] = dots[2*age], dots[2*age], dots[2*age+1]
+	}
+	turn, slope := dots[len(dots)-2], dots[len(dots)-1] // ⟨Δx, Δg⟩ and ⟨Δx, g⟩ for the last move
+	if m.sliding = m.used > 0 && slope > max(flat*(slope-turn), 0); !m.sliding {
+		m.solve()
+	}
+	if descent := m.moving.Run(len(m.x))[0]; !(descent > 0) {
+		m.used = 0
+		copy(m.x, m.lastY)
+	}
+}
+
+func (m *mixer) recordRange(lo, hi int, dots []float64) {
+	var buffer [par.RangeSize]float32
+	x, z, g, deltaG := m.x[lo:hi], m.z[lo:hi], m.g[lo:hi], buffer[:hi-lo]
+	vec.Axpy(x, 1, z, x)
+	vec.Advance(m.deltaY[m.newest][lo:hi], m.lastY[lo:], x)
+	vec.Advance(m.deltaZ[m.newest][lo:hi], m.lastZ[lo:], z)
+	vec.Advance(deltaG, m.lastG[lo:], g)
+	for age := range m.used {
+		dots[2*age], dots[2*age+1] = vec.Dots(m.deltaZ[m.slot(age)][lo:hi], deltaG, g)
+	}
+	if m.used > 0 {
+		turn, slope := vec.Dots(m.deltaY[m.newest][lo:hi], deltaG, g)
+		dots[len(dots)-2], dots[len(dots)-1] = turn-dots[0], slope-dots[1]
+	}
+}
+
+// solve finds γ by Cholesky's method, latest change first. It leaves out any change that those before it already span.
+func (m *mixer) solve() {
+	var l [mostMemory][mostMemory]float64
+	var y [mostMemory]float64
+	var slots [mostMemory]int
+	n := 0
+	for age := range m.used {
+		s := m.slot(age)
+		m.gamma[s] = 0
+		for j := range n {
+			l[n][j] = (m.gram[s][slots[j]] - vec.Dot(l[n][:j], l[j][:])) / l[j][j]
 		}
-		x.used = min(x.used+1, memory)
-	}
-	x.primed = true
-	dots := x.recording.Run(len(x.beta))
-	for j := range x.used {
-		x.gram[j*memory+x.newest], x.gram[x.newest*memory+j], x.rhs[j] = dots[2*j], dots[2*j], dots[2*j+1]
-	}
-}
-
-func (x *mixer) recordRange(lo, hi int, dots []float64) {
-	residual, newest := x.start[lo:hi], x.deltaF[x.newest][lo:hi]
-	vec.Axpy(residual, -1, residual, x.beta[lo:])
-	vec.Advance(newest, x.lastF[lo:], x.weight[lo:], residual)
-	vec.Advance(x.deltaG[x.newest][lo:hi], x.lastG[lo:], x.ones, x.beta[lo:])
-	for j := range x.used {
-		dots[2*j], dots[2*j+1] = vec.Dots(x.deltaF[j][lo:hi], newest, x.lastF[lo:])
-	}
-}
-
-func (x *mixer) extrapolate() {
-	n, s, l := x.used, len(x.deltaF), x.factor
-	for i := range n {
-		for j := range i + 1 {
-			v := x.gram[i*s+j] - vec.Dot(l[i*s:i*s+j], l[j*s:])
-			if i == j {
-				l[i*s+i] = math.Sqrt(max(v+ridge*x.gram[i*s+i], 1e-300))
-			} else {
-				l[i*s+j] = v / l[j*s+j]
-			}
+		if pivot := m.gram[s][s] - vec.Dot(l[n][:n], l[n][:]); pivot > leastNovelty*math.Abs(m.gram[s][s]) {
+			l[n][n] = math.Sqrt(pivot)
+			slots[n], y[n] = s, (m.rhs[s]-vec.Dot(l[n][:n], y[:]))/l[n][n]
+			n++
 		}
-		x.gamma[i] = (x.rhs[i] - vec.Dot(l[i*s:i*s+i], x.gamma)) / l[i*s+i]
 	}
 	for i := n - 1; i >= 0; i-- {
 		for j := i + 1; j < n; j++ {
-			x.gamma[i] -= l[j*s+i] * x.gamma[j]
+			y[i] -= l[j][i] * m.gamma[slots[j]]
 		}
-		x.gamma[i] /= l[i*s+i]
+		m.gamma[slots[i]] = y[i] / l[i][i]
 	}
-	x.move()
 }
 
-func (x *mixer) move() {
-	x.moving.Run(len(x.beta))
-	x.d.moved()
-}
-
-func (x *mixer) moveRange(lo, hi int, _ []float64) {
-	beta := x.beta[lo:hi]
-	copy(beta, x.lastG[lo:])
-	for j := range x.used {
-		vec.AddScaled(beta, -x.gamma[j], x.deltaG[j][lo:])
+// moveRange finds x + z in x, and sums ⟨g, the whole move⟩.
+func (m *mixer) moveRange(lo, hi int, descent []float64) {
+	x, move := m.x[lo:hi], m.z[lo:hi]
+	if m.sliding {
+		vec.AddScaled(move, growth, m.deltaY[m.newest][lo:])
+		vec.AddScaled(move, -growth, m.deltaZ[m.newest][lo:])
+	} else {
+		for age := range m.used {
+			vec.AddScaled(move, -m.gamma[m.slot(age)], m.deltaY[m.slot(age)][lo:])
+		}
 	}
-	copy(x.start[lo:], beta)
+	descent[0] = vec.Dot(move, m.g[lo:])
+	vec.Axpy(x, -1, m.lastZ[lo:], x)
+	vec.Axpy(x, 1, move, x)
 }
 
-func (x *mixer) retreat() {
-	x.used = 0
-	x.move()
+// retreat goes back towards the last recorded point, and keeps the given share of the way from there.
+func (m *mixer) retreat(keep float64) {
+	m.keep = keep
+	m.retreating.Run(len(m.x))
+}
+
+func (m *mixer) retreatRange(lo, hi int, _ []float64) {
+	x := m.x[lo:hi]
+	if m.keep == 0 {
+		clear(x) // it may not be finite
+	}
+	vec.Scale(x, m.keep)
+	vec.Axpy(x, 1-m.keep, m.lastY[lo:], x)
+	vec.Axpy(x, m.keep-1, m.lastZ[lo:], x)
 }

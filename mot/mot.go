@@ -38,7 +38,7 @@ type Oracle interface {
 type Algorithm string
 
 const (
-	// Anderson fits every marginal in turn in each iteration, and extrapolates from the past iterations.
+	// Anderson corrects every marginal in each iteration, and extrapolates from the past iterations.
 	Anderson Algorithm = "anderson"
 	// Sinkhorn fits the marginal that is furthest off in each iteration.
 	Sinkhorn Algorithm = "sinkhorn"
@@ -92,7 +92,7 @@ type Settings struct {
 type Progress struct {
 	// Iteration counts from 1.
 	Iteration int
-	// MarginalError is E = Σ_k ‖r_k(B) − r_k‖₁. Anderson estimates it, except near the tolerance and at the end.
+	// MarginalError is E = Σ_k ‖r_k(B) − r_k‖₁.
 	MarginalError float64
 	// Dual is φ(β).
 	Dual float64
@@ -104,7 +104,7 @@ type Result struct {
 	Potentials [][]float64
 	Status     Status
 	Iterations int
-	// MarginalError is E at Potentials, never an estimate.
+	// MarginalError is E at Potentials.
 	MarginalError float64
 	// Dual is φ at Potentials.
 	Dual float64
@@ -131,7 +131,7 @@ func Solve(ctx context.Context, o Oracle, marginals [][]float64, s Settings) (*R
 	if err != nil {
 		return nil, err
 	}
-	if s.Start != nil {
+	if s.Start != nil && s.Algorithm != Anderson { // which starts with a fit
 		d.normalise()
 	}
 	m := &monitor{ctx: ctx, settings: s, began: time.Now()}

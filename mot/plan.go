@@ -26,7 +26,7 @@ func (d *Dense) Cost(marginals, potentials [][]float64) (Cost, error) {
 func (d *Dense) bracket(marginals, potentials [][]float64, rounded *Rounded) Cost {
 	// Entries are exponentials of numbers as large as ‖C‖∞/η, whose rounding errors the margin covers.
 	top := vec.Max(d.cost.Values)
-	margin := 1e-15 * float64(len(potentials)) * (top + logZero*-d.eta)
+	margin := 1e-15 * float64(len(potentials)) * (top - vec.LogZero*d.eta)
 	return Cost{
 		Lower: max(d.lowerBound(marginals, potentials)-margin, 0),
 		Plan:  d.costOf(&Rounded{Potentials: potentials}),

@@ -15,7 +15,7 @@ type Rounded struct {
 
 // Round turns B(potentials), whose marginal error is E, into a feasible plan at most 2E away in L1. It shrinks the
 // slices that are too heavy, one marginal after another, and then spreads the missing mass as a product. It uses at most
-// the given number of cores, or all for 0.
+// the given number of cores, or all for 0, and leaves the oracle set to the rounded potentials.
 func Round(o Oracle, marginals, potentials [][]float64, threads int) (*Rounded, error) {
 	d, err := newDual(o, marginals, potentials, threads)
 	if err != nil {

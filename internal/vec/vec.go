@@ -29,6 +29,29 @@ func Axpy(dst []float64, a float64, x, y []float64) {
 	}
 }
 
+// Scale sets dst = a·dst.
+func Scale(dst []float64, a float64) {
+	h := head(len(dst))
+	if h > 0 {
+		scaleAVX(dst[:h], a)
+	}
+	for i := h; i < len(dst); i++ {
+		dst[i] *= a
+	}
+}
+
+// Mul sets dst = x·y.
+func Mul(dst, x, y []float64) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	h := head(len(dst))
+	if h > 0 {
+		mulAVX(dst[:h], x, y)
+	}
+	for i := h; i < len(dst); i++ {
+		dst[i] = x[i] * y[i]
+	}
+}
+
 // Dot returns Σ x·y.
 func Dot(x, y []float64) float64 {
 	y = y[:len(x)]
@@ -87,6 +110,25 @@ func Exp(dst, x []float64, shift float64) float64 {
 	return sum
 }
 
+// LogZero stands for log 0. Its exponential underflows to 0, yet sums and differences with it stay finite.
+const LogZero = -1000
+
+// Log sets dst = log x, for finite x ≥ 0. Zero and subnormal numbers give LogZero.
+func Log(dst, x []float64) {
+	x = x[:len(dst)]
+	h := head(len(dst))
+	if h > 0 {
+		logAVX(dst[:h], x, LogZero)
+	}
+	for i := h; i < len(dst); i++ {
+		if x[i] < 0x1p-1022 {
+			dst[i] = LogZero
+		} else {
+			dst[i] = math.Log(x[i])
+		}
+	}
+}
+
 // Mismatch compares b = exp(x + y) with r, whose logarithm is logR. It returns Σ |b − r| and Σ (b − r + r log(r/b)).
 func Mismatch(x, y, r, logR []float64) (l1, divergence float64) {
 	y, r, logR = y[:len(x)], r[:len(x)], logR[:len(x)]
@@ -103,16 +145,15 @@ func Mismatch(x, y, r, logR []float64) (l1, divergence float64) {
 	return l1, divergence
 }
 
-// Advance sets change = w·x − last, then last = w·x.
-func Advance(change []float32, last, w, x []float64) {
-	last, w, x = last[:len(change)], w[:len(change)], x[:len(change)]
+// Advance sets change = x − last, then last = x.
+func Advance(change []float32, last, x []float64) {
+	last, x = last[:len(change)], x[:len(change)]
 	h := head(len(change))
 	if h > 0 {
-		advanceAVX(change[:h], last, w, x)
+		advanceAVX(change[:h], last, x)
 	}
 	for i := h; i < len(change); i++ {
-		v := float64(w[i] * x[i])
-		change[i], last[i] = float32(v-last[i]), v
+		change[i], last[i] = float32(x[i]-last[i]), x[i]
 	}
 }
 

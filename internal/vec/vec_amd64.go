@@ -8,6 +8,12 @@ package vec
 func axpyAVX(dst []float64, x []float64, y []float64, a float64)
 
 //go:noescape
+func scaleAVX(dst []float64, a float64)
+
+//go:noescape
+func mulAVX(dst []float64, x []float64, y []float64)
+
+//go:noescape
 func dotAVX(x []float64, y []float64) float64
 
 //go:noescape
@@ -20,10 +26,13 @@ func raiseAVX(dst []float64, x []float64, a float64, b float64)
 func expAVX(dst []float64, x []float64, shift float64) float64
 
 //go:noescape
+func logAVX(dst []float64, x []float64, zero float64)
+
+//go:noescape
 func mismatchAVX(x []float64, y []float64, r []float64, logR []float64) (l1 float64, divergence float64)
 
 //go:noescape
-func advanceAVX(change []float32, last []float64, w []float64, x []float64)
+func advanceAVX(change []float32, last []float64, x []float64)
 
 //go:noescape
 func dotsAVX(x []float32, y []float32, z []float64) (xy float64, xz float64)

@@ -49,12 +49,15 @@ func TestAssemblyEqualsItsTwin(t *testing.T) {
 	both := func(x, y float64) []float64 { return []float64{x, y} }
 	for name, call := range map[string]func(*operands) []float64{
 		"Axpy":      func(o *operands) []float64 { vec.Axpy(o.a, 0.3, o.b, o.c); return nil },
+		"Scale":     func(o *operands) []float64 { vec.Scale(o.a, 0.3); return nil },
+		"Mul":       func(o *operands) []float64 { vec.Mul(o.a, o.b, o.c); return nil },
+		"Log":       func(o *operands) []float64 { vec.Mul(o.a, o.b, o.b); vec.Log(o.a, o.a); return nil },
 		"Dot":       func(o *operands) []float64 { return []float64{vec.Dot(o.a, o.b)} },
 		"Max":       func(o *operands) []float64 { return []float64{vec.Max(o.a)} },
 		"Raise":     func(o *operands) []float64 { vec.Raise(o.a, -2, o.b, 1); return nil },
 		"Exp":       func(o *operands) []float64 { return []float64{vec.Exp(o.a, o.b, -1)} },
 		"Mismatch":  func(o *operands) []float64 { return both(vec.Mismatch(o.a, o.b, o.c, o.d)) },
-		"Advance":   func(o *operands) []float64 { vec.Advance(o.p, o.a, o.b, o.c); return nil },
+		"Advance":   func(o *operands) []float64 { vec.Advance(o.p, o.a, o.b); return nil },
 		"Dots":      func(o *operands) []float64 { return both(vec.Dots(o.p, o.q, o.a)) },
 		"AddScaled": func(o *operands) []float64 { vec.AddScaled(o.a, 0.7, o.q); return nil },
 	} {
@@ -70,6 +73,26 @@ func TestAssemblyEqualsItsTwin(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestLogOverItsWholeRange(t *testing.T) {
+	vectest.OnEachPath(t, func(t *testing.T) {
+		values := []float64{0, 1e-310, 1, math.MaxFloat64, 0x1p-1022, 1 + 1e-9, 1 - 1e-9, math.Sqrt2}
+		for x := 1e-307; x < 1e307; x *= 1.37 {
+			values = append(values, x)
+		}
+		got := make([]float64, len(values))
+		vec.Log(got, values)
+		for i, x := range values {
+			want := math.Log(x)
+			if x < 0x1p-1022 {
+				want = vec.LogZero
+			}
+			if !(math.Abs(got[i]-want) <= 1e-15*math.Abs(want)) {
+				t.Errorf("log(%v) is %v, want %v", x, got[i], want)
+			}
+		}
+	})
 }
 
 func TestExpOverItsWholeRange(t *testing.T) {

@@ -14,7 +14,7 @@ import (
 
 func main() {
 	avx.Constrain()
-	for _, routine := range []func(){axpy, dot, maximum, raise, exp, mismatch, advance, dots, addScaled} {
+	for _, routine := range []func(){axpy, scale, mul, dot, maximum, raise, exp, log, mismatch, advance, dots, addScaled} {
 		routine()
 		avx.Return()
 	}
@@ -80,6 +80,26 @@ func axpy() {
 	loop("dst", func(c cursor) {
 		v := c.load(y)
 		VFMADD231PD(c.f64(x), a, v)
+		VMOVUPD(v, c.f64(dst))
+	})
+}
+
+func scale() {
+	avx.Function("scaleAVX", "func(dst []float64, a float64)")
+	dst, a := avx.Base("dst"), avx.Splat("a")
+	loop("dst", func(c cursor) {
+		v := YMM()
+		VMULPD(c.f64(dst), a, v)
+		VMOVUPD(v, c.f64(dst))
+	})
+}
+
+func mul() {
+	avx.Function("mulAVX", "func(dst, x, y []float64)")
+	dst, x, y := avx.Base("dst"), avx.Base("x"), avx.Base("y")
+	loop("dst", func(c cursor) {
+		v := c.load(x)
+		VMULPD(c.f64(y), v, v)
 		VMOVUPD(v, c.f64(dst))
 	})
 }
@@ -150,6 +170,36 @@ func exp() {
 	sum.give(0, VADDPD)
 }
 
+// log splits x into 2ⁿ·m with m from √½ to √2, and sums the series of log m = 2 atanh((m − 1)/(m + 1)).
+func log() {
+	const terms = 10
+	avx.Function("logAVX", "func(dst, x []float64, zero float64)")
+	dst, x, zero := avx.Base("dst"), avx.Base("x"), avx.Splat("zero")
+	root := math.Float64bits(math.Sqrt2 / 2)
+	loop("dst", func(c cursor) {
+		m, tiny, n, square := c.load(x), YMM(), YMM(), YMM()
+		VCMPPD(Imm(0x01), avx.F64(0x1p-1022), m, tiny) // less
+		VPADDQ(avx.Bits(math.Float64bits(1)-root), m, m)
+		VPSRLQ(Imm(52), m, n)
+		VPOR(avx.F64(1<<52), n, n)
+		VSUBPD(avx.F64(1<<52+1023), n, n)
+		VPAND(avx.Bits(1<<52-1), m, m)
+		VPADDQ(avx.Bits(root), m, m)
+		VADDPD(avx.F64(1), m, square)
+		VSUBPD(avx.F64(1), m, m)
+		VDIVPD(square, m, m)
+		VMULPD(m, m, square)
+		p := avx.Vector(avx.F64(2.0 / (2*terms - 1)))
+		for i := terms - 2; i >= 0; i-- {
+			VFMADD213PD(avx.F64(2/float64(2*i+1)), square, p)
+		}
+		VMULPD(m, p, p)
+		VFMADD231PD(avx.F64(math.Ln2), n, p)
+		VBLENDVPD(tiny, zero, p, p)
+		VMOVUPD(p, c.f64(dst))
+	})
+}
+
 func mismatch() {
 	avx.Function("mismatchAVX", "func(x, y, r, logR []float64) (l1, divergence float64)")
 	x, y, r, logR := avx.Base("x"), avx.Base("y"), avx.Base("r"), avx.Base("logR")
@@ -170,11 +220,10 @@ func mismatch() {
 }
 
 func advance() {
-	avx.Function("advanceAVX", "func(change []float32, last, w, x []float64)")
-	change, last, w, x := avx.Base("change"), avx.Base("last"), avx.Base("w"), avx.Base("x")
+	avx.Function("advanceAVX", "func(change []float32, last, x []float64)")
+	change, last, x := avx.Base("change"), avx.Base("last"), avx.Base("x")
 	loop("change", func(c cursor) {
 		v, d := c.load(x), YMM()
-		VMULPD(c.f64(w), v, v)
 		VSUBPD(c.f64(last), v, d)
 		VMOVUPD(v, c.f64(last))
 		VCVTPD2PSY(d, d.AsX())

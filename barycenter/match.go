@@ -1,0 +1,74 @@
+package barycenter
+
+import (
+	"math"
+
+	"github.com/barylab/barylab/internal/par"
+)
+
+// slabs is how many parts matchedCost cuts each axis into.
+const slabs = 8
+
+// matchedCost is the cost of a simple plan between masses on the finest level's supports, each scaled to sum to 1. Every
+// mass is cut into upright slabs of equal weight, and each slab into cells of equal weight. The plan picks a cell, and
+// then a pixel in that cell of each image on its own. If a mass is all zeros, the result is the largest cost.
+func (l *level) matchedCost(masses [][]float64) float64 {
+	cells := make([][slabs * slabs]moments, len(masses))
+	par.For(l.threads, len(masses), func(_, k int) { l.images[k].cut(&cells[k], masses[k]) })
+	cost, cell := 0.0, make([]moments, len(masses))
+	for c := range slabs * slabs {
+		for k := range cell {
+			cell[k] = cells[k][c]
+		}
+		between, within, shared := l.spread(cell)
+		cost += (between + max(within-shared, 0)) / (2 * slabs * slabs)
+	}
+	if math.IsNaN(cost) {
+		return l.largestCost()
+	}
+	return cost + 1e-12*l.largestCost() // for rounding errors
+}
+
+func (s *support) cut(cells *[slabs * slabs]moments, mass []float64) {
+	columns := make([]float64, s.cols)
+	s.each(func(i, x, _ int) { columns[x-s.left] += mass[i] })
+	type share struct {
+		slab     int
+		fraction float64
+	}
+	shares := make([][]share, s.cols)
+	cutEvenly(columns, func(col, slab int, fraction float64) { shares[col] = append(shares[col], share{slab, fraction}) })
+
+	rows := make([][slabs]moments, s.rows) // each with its origin at the start of its row
+	s.each(func(i, x, y int) {
+		for _, share := range shares[x-s.left] {
+			m, part := &rows[y-s.top][share.slab], share.fraction*mass[i]
+			m.mass, m.first.x, m.second = m.mass+part, m.first.x+part*float64(x), m.second+part*float64(x*x)
+		}
+	})
+	weights := make([]float64, s.rows)
+	for slab := range slabs {
+		for row := range rows {
+			weights[row], rows[row][slab].origin.y = rows[row][slab].mass, float64(s.top+row)
+		}
+		cutEvenly(weights, func(row, cell int, fraction float64) { cells[slab*slabs+cell].join(rows[row][slab], fraction) })
+	}
+}
+
+// cutEvenly lays the weights end to end, cuts the whole into equal slabs, and tells which fraction of each lies in which.
+func cutEvenly(weights []float64, visit func(i, slab int, fraction float64)) {
+	total, from := 0.0, 0.0
+	for _, w := range weights {
+		total += w
+	}
+	for i, w := range weights {
+		to := from + slabs*w/total
+		if !(to > from) {
+			continue
+		}
+		for slab := int(from); slab < slabs && float64(slab) < to; slab++ {
+			visit(i, slab, (min(to, float64(slab+1))-max(from, float64(slab)))/(to-from))
+		}
+		from = to
+	}
+}
