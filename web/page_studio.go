@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/barylab/barylab/barycenter"
 	"github.com/barylab/barylab/imgio"
 	"github.com/barylab/barylab/internal/run"
-	"github.com/barylab/barylab/mot"
 )
 
 // studioView is what the studio's templates need. It is the same for every visitor.
@@ -21,12 +19,20 @@ type studioView struct {
 }
 
 type studioAlgorithm struct {
-	Name        mot.Algorithm
-	Title, Hint string
+	Name, Title, Hint string
 }
 
 // MaxIterations is the algorithm's default for that setting.
-func (a studioAlgorithm) MaxIterations() int { return barycenter.DefaultMaxIterations(a.Name) }
+func (a studioAlgorithm) MaxIterations() int { return studioDefaults(a.Name).MaxIterations }
+
+// studioDefaults gives what a run takes when only its algorithm is chosen, or with "" not even that.
+func studioDefaults(algorithm string) run.Settings {
+	settings, err := run.ParseSettings(map[string][]string{"algorithm": {algorithm}}, run.MinImages)
+	if err != nil {
+		panic(err) // the names are our own
+	}
+	return settings
+}
 
 // studioSetting is a text field, or a list if it has choices, of which the first is the default.
 type studioSetting struct {
@@ -36,9 +42,9 @@ type studioSetting struct {
 }
 
 var studioAlgorithms = []studioAlgorithm{
-	{mot.Anderson, "Anderson", "Sinkhorn sweeps, extrapolated. The fastest."},
-	{mot.Sinkhorn, "Sinkhorn", "Greedy: each step fits the image that is furthest off."},
-	{mot.Accelerated, "Accelerated", "Greedy Sinkhorn with momentum. Each step costs more."},
+	{"anderson", "Anderson", "Sinkhorn sweeps, extrapolated. The fastest."},
+	{"sinkhorn", "Sinkhorn", "Greedy: each step fits the worst image."},
+	{"accelerated", "Accelerated", "Greedy Sinkhorn with momentum."},
 }
 
 var studioSettings = []studioSetting{
@@ -47,15 +53,15 @@ var studioSettings = []studioSetting{
 		Hint: fmt.Sprintf("The canvas’s long side in pixels, up to %d. Larger is finer and slower.", run.MaxSize),
 	},
 	{
-		Name: "eta", Label: "Smoothing (eta)", Default: barycenter.DefaultEta,
-		Hint: fmt.Sprintf("Blur in px², from %g. Less is nearer the optimum and slower.", barycenter.MinEta),
+		Name: "eta", Label: "Smoothing (eta)", Default: studioDefaults("").Eta,
+		Hint: "The blur, as a variance in px². Less is nearer the optimum and slower.",
 	},
 	{
-		Name: "tolerance", Label: "Tolerance", Default: barycenter.DefaultTolerance,
+		Name: "tolerance", Label: "Tolerance", Default: studioDefaults("").Tolerance,
 		Hint: "The run stops once no more than this share of the mass is misplaced.",
 	},
 	{
-		Name: "max_iterations", Label: "Max iterations", Default: barycenter.DefaultMaxIterations(mot.Anderson),
+		Name: "max_iterations", Label: "Max iterations", Default: studioDefaults("").MaxIterations,
 		Hint: "After so many at full size, the run gives the best that it has.",
 	},
 	{
