@@ -12,7 +12,7 @@ import (
 // Density returns the barycenter as a grid that sums to 1, with scale×scale pixels for each of the canvas. A scale
 // below 1 counts as 1.
 //
-// It is the atoms smoothed by a Gaussian of variance η, or of ¼ to ⅓ px² if that is more, since a narrower
+// It is the atoms smoothed by a Gaussian of variance η, or of 0.25 to 0.4 px² if that is more, since a narrower
 // one would show as moiré. It is computed at each scale, not resampled. Tails that leave the canvas are mirrored back.
 // Where just one image has weight, the density is that image, interpolated if enlarged.
 func (r *Result) Density(scale int) grid.Grid { return r.plan.density(max(scale, 1)) }

@@ -2,7 +2,6 @@ package barycenter
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/barylab/barylab/internal/wide"
 )
@@ -73,7 +72,7 @@ func DensityMemory(width, height, images, scale int, s Settings) int64 {
 	l, x, y := fullLevel(width, height, s.Eta)
 	lattice, m, pixels := latticeOver(x, y, s.Eta, 1), int64(images), int64(wide.Pad(width))*int64(wide.Pad(height))
 	most := oracleBytes(width, height, images, lattice, s.Threads) + 8*int64(lattice.nodes())
-	for _, weight := range []float64{0, math.Cbrt(0.85), 1} { // no, the least and the most smoothing
+	for _, weight := range []float64{0, 0.48, 1} { // no, the least and the most smoothing
 		l.images = []*support{{weight: weight}}
 		smoothing := l.smoothing(scale)
 		points := plane{l.samples(x, scale, smoothing), l.samples(y, scale, smoothing)}

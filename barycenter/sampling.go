@@ -17,15 +17,16 @@ type tap struct {
 	weight float64
 }
 
-// smoothing returns the variance that the picture needs on top of η. A weight near 1 or a small η can leave the atoms
-// at the pixels' centres, and an enlargement would show that grid.
+// smoothing returns the variance that the picture needs on top of η. At a small η, or where one image has much of the
+// weight, the atoms keep the rows and columns of the pixels that they came from, and an enlargement would show them as
+// stripes.
 func (l *level) smoothing(scale int) float64 {
 	area := l.pixel * l.pixel
 	eta, wanted := l.eta/area, DefaultEta
 	if scale > 1 {
 		wanted = max(wanted, 1./3-eta)
 		for _, image := range l.images {
-			wanted = max(wanted, math.Pow(image.weight, 3)/3)
+			wanted = max(wanted, DefaultEta+min(0.6*(image.weight-0.4), 0.15))
 		}
 	}
 	// A very narrow filter would need very many samples, and change nothing that one could see.
