@@ -81,5 +81,5 @@ func DensityMemory(width, height, images, scale int, s Settings) int64 {
 			5*workerBytes(s.Threads, max(points.longest(), width, height))
 		most = max(most, bytes)
 	}
-	return most + 40*m*pixels
+	return most + 64*m*pixels
 }
