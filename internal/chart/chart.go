@@ -80,11 +80,18 @@ func WritePNG(w io.Writer, rows ...[]Chart) error {
 
 // draw fills a panel. The legend goes below the axes, where it hides nothing, in a band of so many rows.
 func (c Chart) draw(panel draw.Canvas, legendRows int, extras ...plot.Plotter) {
-	const indent, rowHeight, gap, sample = 36, 12, 6, 18
+	const indent, rowHeight, gap, sample, labelWidth = 36, 12, 6, 18, 16
 	p := c.plot()
 	p.Add(extras...)
 	band := vg.Length(rowHeight*legendRows + gap)
-	p.Draw(draw.Crop(panel, 0, 0, band, 0))
+	axes := draw.Crop(panel, labelWidth, 0, band, 0)
+	p.Draw(axes)
+
+	// On a logarithmic axis, gonum would make room for this label near the top, and squeeze the lines.
+	label := p.Y.Label.TextStyle
+	label.Rotation, label.XAlign, label.YAlign = math.Pi/2, text.XCenter, text.YTop
+	data := p.DataCanvas(axes)
+	panel.FillText(label, vg.Point{X: panel.Min.X, Y: data.Center().Y}, c.YLabel)
 
 	style := text.Style{Color: color.Black, Font: sans(9), Handler: p.TextHandler, YAlign: text.YCenter}
 	columnWidth := (panel.Size().X - indent) / vg.Length(c.legendColumns())
@@ -112,7 +119,7 @@ func (c Chart) legendRows() int { return (len(c.named()) + c.legendColumns() - 1
 
 func (c Chart) plot() *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Title, c.XLabel, c.YLabel
+	p.Title.Text, p.X.Label.Text = c.Title, c.XLabel
 	p.Title.TextStyle.Font, p.Title.Padding = sans(12), 6
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Label.Padding, axis.Tick.Label.Font = sans(11), 4, sans(10)

@@ -40,7 +40,7 @@ func roundTicks(low, high, finest float64) []plot.Tick {
 func logTicks(low, high float64) []plot.Tick {
 	first, last := int(math.Floor(math.Log10(low))), int(math.Floor(math.Log10(high)))
 	factors := []float64{1}
-	if high/low < 300 {
+	if high/low < 1000 {
 		factors = []float64{1, 2, 5}
 	}
 	var ticks []plot.Tick
