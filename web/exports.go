@@ -57,7 +57,7 @@ func (s *server) createExport(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if err := s.config.Memory.Check(work.Memory(spec, string(kind))); err != nil {
+	if err := s.config.Queue.Fits(work.Memory(spec, string(kind))); err != nil {
 		return err
 	}
 	return s.submit(w, r, work.ExportDraft(of, kind), exportPath, func(id string) string { return s.exportURL(r, id) })

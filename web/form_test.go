@@ -58,7 +58,7 @@ func TestRefusalsNameTheirCauseAndReserveLittle(t *testing.T) {
 		{form(squares, "weights=1,2"), fault.InvalidSetting, "weights", "3 images"},
 		{form(squares, "size=1024", "eta=0.01"), fault.ProblemTooLarge, "eta", "8388608 lattice nodes"},
 		{form(squares, "tensor=dense", "mass=dark"), fault.ProblemTooLarge, "tensor", "33554432"},
-		{form(squares, "size=1024"), fault.ProblemTooLarge, "", "memory budget of 128 MiB"},
+		{form(squares, "size=1024"), fault.ProblemTooLarge, "", "memory budget of 96 MiB for solving"},
 		{form(squares, "weight=1,1,2"), fault.InvalidSetting, "weight", "takes: weights, algorithm"},
 		{form(squares, "eta="+strings.Repeat("1", maxFieldBytes+1)), fault.InvalidSetting, "eta", "4096 bytes"},
 		{form(squares, slices.Repeat([]string{"eta="}, maxFields)...), codeInvalidRequest, "", "limit is 100"},

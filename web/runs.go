@@ -63,7 +63,7 @@ func (s *server) createRun(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	if err := s.config.Memory.Check(work.Memory(spec, work.KindRun)); err != nil {
+	if err := s.config.Queue.Fits(work.Memory(spec, work.KindRun)); err != nil {
 		return err
 	}
 
@@ -72,7 +72,7 @@ func (s *server) createRun(w http.ResponseWriter, r *http.Request) error {
 	var draft store.Draft
 	err = s.decode(r.Context(), f, settings, hold, decoding+work.StoredMemory(spec), func(job *run.Job) (err error) {
 		// Only now is the size of a dense tensor known.
-		if err := s.config.Memory.Check(work.Memory(job.Spec, work.KindRun)); err != nil {
+		if err := s.config.Queue.Fits(work.Memory(job.Spec, work.KindRun)); err != nil {
 			return err
 		}
 		draft, err = work.RunDraft(job)

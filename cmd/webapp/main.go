@@ -79,9 +79,10 @@ func serve(ctx context.Context, o options, log *slog.Logger) error {
 	memory := budget.New(int64(o.memory))
 	metrics := prometheus.NewRegistry()
 	metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	hung := 15*o.timeLimit + 5*time.Minute // a task may first wait for the memory of many others
 	tasks, err := queue.New(queue.Config{
 		Store: db, Limit: o.queueLimit, Workers: o.workers, Perform: work.Performer(db, o.timeLimit), Memory: memory,
-		Timeout: 15*o.timeLimit + 5*time.Minute, Drain: o.drain, Retention: time.Duration(o.retention), Log: log, Metrics: metrics,
+		Timeout: hung, Drain: o.drain, Retention: time.Duration(o.retention), Log: log, Metrics: metrics,
 	})
 	if err != nil {
 		return err

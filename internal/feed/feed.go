@@ -15,7 +15,8 @@ import (
 )
 
 // The store is read this often even without a signal: a task's place in the queue
-// changes with other tasks, and a running task's signal can be lost.
+// changes with other tasks, and a running task's signal can be lost. Far back in
+// the queue, the exact place matters less.
 const (
 	queuedRefresh  = 400 * time.Millisecond
 	runningRefresh = 3 * time.Second
@@ -171,8 +172,8 @@ func (h *Hub) read(ctx context.Context, id string, f *feed) {
 			if err != nil || task.Status.Finished() {
 				return
 			}
-			if task.Status == store.Running {
-				refresh = runningRefresh
+			if refresh = runningRefresh; task.Status == store.Queued {
+				refresh = min(refresh, queuedRefresh*time.Duration(1+task.Position/10))
 			}
 		}
 		select {

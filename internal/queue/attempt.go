@@ -82,7 +82,7 @@ func (q *Queue) attempt(ctx context.Context, id string) error {
 		status, err = q.settle(ctx, history, product, err, log)
 	}
 	if errors.Is(err, store.ErrNotHeld) {
-		status, err = store.Canceled, nil
+		status = store.Canceled
 	} else if err != nil {
 		log.Error("cannot store how a task ended; it will be recovered", "error", err)
 		return err
@@ -111,6 +111,8 @@ func (q *Queue) settle(ctx context.Context, history *recorder, product Product, 
 	if failed == nil {
 		result, failed = json.Marshal(product.Result)
 	}
+	// A disk that is full for a moment should not cost a result, but the lease must outlast the wait.
+	hopeful := time.Now().Add(q.pace.lease / 2)
 	for {
 		err, cause := history.flushAll(ctx), failed
 		if cause == nil {
@@ -122,7 +124,8 @@ func (q *Queue) settle(ctx context.Context, history *recorder, product Product, 
 			}
 			cause = err // a full disk may still have room for saying so
 		}
-		if !errors.Is(err, store.ErrUnavailable) {
+		passing := errors.Is(err, store.ErrUnavailable) || errors.Is(err, store.ErrDiskFull) && time.Now().Before(hopeful)
+		if !passing {
 			err = history.lease.Finish(ctx, store.Failed, failure(cause), nil)
 			if err == nil {
 				log.Error("task failed", "error", cause)

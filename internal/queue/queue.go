@@ -42,7 +42,9 @@ type Config struct {
 	// With 0 the process only submits.
 	Workers int
 	Perform Perform
-	Memory  *budget.Budget
+	// Memory is the process's budget. Tasks take three quarters of it at most, so
+	// that requests are still answered beside the largest of them.
+	Memory *budget.Budget
 	// Timeout fails an attempt that is still going. It guards against bugs, so it
 	// is well above the time limit that Perform keeps by itself.
 	Timeout time.Duration
@@ -90,6 +92,7 @@ func (job) Kind() string { return "task" }
 func New(c Config) (*Queue, error) { return newQueue(c, usualPace) }
 
 func newQueue(c Config, p pace) (*Queue, error) {
+	c.Memory = c.Memory.Part(c.Memory.Total()/4*3, "solving")
 	q := &Queue{config: c, pace: p, metrics: newMetrics(c.Metrics, c.Store)}
 	settings := &river.Config{
 		Logger:            slog.New(warningsOnly{c.Log.Handler()}),
@@ -145,6 +148,9 @@ func (q *Queue) Admit(ctx context.Context, c store.Class) error {
 	}
 	return err
 }
+
+// Fits refuses a task that needs more bytes than a worker will ever get.
+func (q *Queue) Fits(bytes int64) error { return q.config.Memory.Check(bytes) }
 
 func (q *Queue) enqueue(ctx context.Context, tx *sql.Tx, t *store.Task) (int64, error) {
 	options := &river.InsertOpts{Queue: lane(t), Priority: 2}

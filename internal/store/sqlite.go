@@ -14,6 +14,7 @@ import (
 	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
+	"modernc.org/sqlite"
 )
 
 const (
@@ -109,9 +110,26 @@ func (*sqliteFile) broadcast(context.Context, *sql.Tx, string) error { return ni
 
 func (*sqliteFile) serialize(context.Context, *sql.Tx) error { return nil }
 
-// Close closes the writer last, which folds the log into the main file.
+// keepSideFiles has the closing writer leave the -shm file behind. SQLite reads
+// nothing without one, so a start on a disk that has filled up needs its space.
+func (f *sqliteFile) keepSideFiles() error {
+	conn, err := f.write.Conn(context.Background())
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	return conn.Raw(func(raw any) error {
+		_, err := raw.(sqlite.FileControl).FileControlPersistWAL("main", 1)
+		return err
+	})
+}
+
+// Close closes the writer last, which folds the log into the main file and empties it.
 func (f *sqliteFile) Close() error {
 	var err error
+	if f.write != nil {
+		err = f.keepSideFiles()
+	}
 	for _, db := range []*sql.DB{f.read, f.write} {
 		if db != nil {
 			err = errors.Join(err, db.Close())

@@ -109,3 +109,15 @@ func TestSQLiteKeepsNoTraceOfADeletedTask(t *testing.T) {
 		t.Errorf("the file holds the picture: %v before, %v after", before, after)
 	}
 }
+
+func TestSQLiteLeavesAnEmptyLogAndRoomToStartAgain(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "test.db")
+	f := open(t, file)
+	f.create("")
+	check(t, f.Close())
+	log, err := os.ReadFile(file + "-wal")
+	check(t, err)
+	if index, _ := os.ReadFile(file + "-shm"); len(log) > 0 || len(index) == 0 {
+		t.Errorf("the log has %d bytes, and its index %d", len(log), len(index))
+	}
+}
