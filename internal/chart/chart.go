@@ -127,9 +127,9 @@ func (c Chart) plot() *plot.Plot {
 	}
 	p.Add(&plotter.Grid{Horizontal: draw.LineStyle{Color: color.Gray{Y: 230}, Width: 0.5}})
 
-	floor, ceiling := c.limits()
+	floor := c.floor()
 	for _, line := range c.Lines {
-		line.addTo(p, floor, ceiling)
+		line.addTo(p, floor)
 	}
 	if p.X.Min > p.X.Max { // no points at all
 		p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 1, 1
@@ -150,12 +150,13 @@ func (c Chart) plot() *plot.Plot {
 	return p
 }
 
-// limits are the least and the greatest value that the y axis shows. On a logarithmic one, 0 lies a decade below every
-// other value.
-func (c Chart) limits() (floor, ceiling float64) {
-	const extreme = 1e17
+// extreme limits the values that are drawn, so that an axis's range stays finite.
+const extreme = 1e17
+
+// floor is the least value that the y axis shows. On a logarithmic one, 0 lies a decade below every other value.
+func (c Chart) floor() float64 {
 	if !c.LogY {
-		return -extreme, extreme
+		return -extreme
 	}
 	least := 1.0
 	for _, line := range c.Lines {
@@ -165,14 +166,14 @@ func (c Chart) limits() (floor, ceiling float64) {
 			}
 		}
 	}
-	return max(least/10, 1/extreme), extreme
+	return max(least/10, 1/extreme)
 }
 
-func (l Line) addTo(p *plot.Plot, floor, ceiling float64) {
+func (l Line) addTo(p *plot.Plot, floor float64) {
 	var points plotter.XYs
 	for i, x := range l.X {
 		if sum := x + l.Y[i]; !math.IsNaN(sum) && !math.IsInf(sum, 0) {
-			points = append(points, plotter.XY{X: x, Y: min(max(l.Y[i], floor), ceiling)})
+			points = append(points, plotter.XY{X: x, Y: min(max(l.Y[i], floor), extreme)})
 		}
 	}
 	if len(points) == 0 {

@@ -105,7 +105,11 @@ type parser struct {
 
 func (p *parser) object() error {
 	if token, err := p.decoder.Token(); err != nil || token != json.Delim('{') {
-		return fmt.Errorf("this is not a JSON object; a problem looks like %s", layout)
+		start := bytes.TrimSpace(p.text)
+		if len(start) == 0 {
+			return fmt.Errorf("the file is empty; a problem looks like %s", layout)
+		}
+		return fmt.Errorf("this is not a JSON object, since it starts with %.12q; a problem looks like %s", start, layout)
 	}
 	seen := map[string]bool{}
 	for {

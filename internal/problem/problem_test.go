@@ -66,7 +66,8 @@ func TestErrorsSayWhere(t *testing.T) {
 		withMarginals(`[0.5, 0.5]`):                     "marginals[0] is a number where an array is needed",
 		withMarginals(`{"a": [1]}`):                     "marginals is an object where an array is needed",
 
-		``:                                 "not a JSON object",
+		``:                                 "the file is empty",
+		"// my problem\n{}":                `starts with "// my proble"`,
 		`[[0, 1], [1, 0]]`:                 "not a JSON object",
 		`{"marginals": [[1], [1]]}`:        `there is no "cost"`,
 		`{"cost": [[1]]}`:                  `there are no "marginals"`,

@@ -35,9 +35,9 @@ func (s Spec) ParseDownload(values map[string][]string) (Download, error) {
 	f := newForm(values)
 	d := Download{Scale: s.DefaultScale(), Depth: 8, Atoms: DefaultAtoms}
 	for _, err := range []error{
-		single(f, "scale", &d.Scale, count(1, maxPictureSide/max(s.Width, s.Height), "x", "×")),
+		single(f, "scale", &d.Scale, countUpTo(maxPictureSide/max(s.Width, s.Height), "x", "×")),
 		single(f, "depth", &d.Depth, parseDepth),
-		single(f, "count", &d.Atoms, count(1, MaxAtoms)),
+		single(f, "count", &d.Atoms, countUpTo(MaxAtoms)),
 	} {
 		if err != nil {
 			return Download{}, err

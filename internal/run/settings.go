@@ -85,7 +85,7 @@ func parseSettings(f form, images int) (Settings, error) {
 		single(f, "size", &s.Size, parseSize),
 		single(f, "eta", &s.Eta, number(barycenter.MinEta, barycenter.MaxEta, "px²", "px^2", "px2")),
 		single(f, "tolerance", &s.Tolerance, number(barycenter.MinTolerance, 2*MaxImages)),
-		single(f, "max_iterations", &s.MaxIterations, count(1, maxIterations)),
+		single(f, "max_iterations", &s.MaxIterations, countUpTo(maxIterations)),
 		list(f, "mass", images, &s.Mass, parseMass),
 		single(f, "tensor", &s.Tensor, oneOf(Factored, Dense)),
 		single(f, "start", &s.Start, oneOf(Multiscale, Zero)),
@@ -171,8 +171,8 @@ func number(low, high float64, units ...string) func(string) (float64, error) {
 	return within(low, high, typed.Number, units)
 }
 
-func count(low, high int, units ...string) func(string) (int, error) {
-	return within(low, high, typed.Count, units)
+func countUpTo(most int, units ...string) func(string) (int, error) {
+	return within(1, most, typed.Count, units)
 }
 
 // within wraps a parser so that it allows a unit after the number and checks the range.
@@ -198,7 +198,7 @@ func parseSize(text string) (int, error) {
 	if strings.ContainsAny(strings.ReplaceAll(word, "px", ""), "x×") {
 		return 0, errors.New("give one number, the canvas's long side; its shape follows from the images")
 	}
-	return count(1, MaxSize, "px")(text)
+	return countUpTo(MaxSize, "px")(text)
 }
 
 func parseWeights(text string, images int) ([]float64, error) {

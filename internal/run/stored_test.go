@@ -15,10 +15,18 @@ import (
 	"github.com/barylab/barylab/imgio"
 )
 
+// manyLevels is three images with too many distinct values to list.
+func manyLevels() (files []imgio.File) {
+	for _, centre := range []float64{20.1, 33.2, 47.3} {
+		files = append(files, product{bell(72, centre, 9), bell(60, centre/2+10, 7.7)}.file())
+	}
+	return files
+}
+
 func TestAStoredRunGivesTheSameDownloads(t *testing.T) {
 	for name, s := range map[string]*Solution{
 		"few grey levels":  solve(t, "", samples("faces", 24)...),
-		"many grey levels": solve(t, "size=72&weights=1,0,2", samples("landscapes", 100)...),
+		"many grey levels": solve(t, "weights=1,0,2", manyLevels()...),
 		"dense":            solve(t, "tensor=dense&eta=0.05", samples("curves", 8)...),
 	} {
 		again := reopened(s)
@@ -32,9 +40,9 @@ func TestAStoredRunGivesTheSameDownloads(t *testing.T) {
 }
 
 func TestStoringChangesAMassByUnderAMillionth(t *testing.T) {
-	files := samples("landscapes", 100)
-	exact := must(imgio.Load(t.Context(), files, 72))
-	for k, image := range load(t, "size=72", files...).images {
+	files := manyLevels()
+	exact := must(imgio.Load(t.Context(), files, 0))
+	for k, image := range load(t, "", files...).images {
 		if levelsOf(exact[k].Mass, massBits) != nil {
 			t.Fatal("this mass would be stored exactly")
 		}
