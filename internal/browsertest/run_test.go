@@ -27,7 +27,7 @@ func TestQueueAndCancel(t *testing.T) {
 	app.Cancel(next)
 	p.awaitText("#status", "next in the queue")
 	app.Cancel(ahead)
-	p.awaitPoints("#chart", p.awaitPoints("#chart", 2))
+	p.awaitPoints(p.awaitPoints(2))
 
 	p.click("#cancel")
 	p.awaitState("canceled")
@@ -108,14 +108,14 @@ func TestDroppedConnectionRecovers(t *testing.T) {
 		return r
 	})
 	p.startEndless()
-	p.awaitPoints("#chart", 2)
+	p.awaitPoints(2)
 	cut()
 	p.awaitText("#status", "Reconnecting")
-	before := p.awaitPoints("#chart", 0)
+	before := p.awaitPoints(0)
 
 	restore()
 	p.awaitText("#status", "Solving")
-	p.awaitPoints("#chart", before)
+	p.awaitPoints(before)
 	if !eval[bool](p, `[...$("#chart polyline").points].every((at, i, all) => i === 0 || at.x >= all[i - 1].x)`) {
 		t.Error("the replayed history was drawn on top of the old one")
 	}

@@ -56,7 +56,7 @@ func TestSharePageFollowsARunToItsEnd(t *testing.T) {
 	ahead := app.Submit(apptest.Endless())
 	app.Await(ahead, "running")
 	p.visit("/r/" + ahead.ID)
-	p.awaitPoints("#chart", p.awaitPoints("#chart", 2))
+	p.awaitPoints(p.awaitPoints(2))
 
 	p.visit("/r/" + submitDiscs(app).ID)
 	p.awaitText("#status", "next in the queue")
@@ -128,7 +128,7 @@ func TestDelete(t *testing.T) {
 	}
 
 	p.visit("/r/" + shared)
-	p.awaitPoints("#chart", 0)
+	p.awaitPoints(0)
 	p.click("#delete")
 	p.click("#confirm-delete")
 	p.await(`$("#deleted").checkVisibility()`)

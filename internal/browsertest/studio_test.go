@@ -87,11 +87,11 @@ func (p *tab) startEndless() string {
 	return p.start(func() { p.click(firstSample) })
 }
 
-// awaitPoints waits until the first curve of a chart has more points than so many, and returns their number.
-func (p *tab) awaitPoints(chart string, than int) int {
+// awaitPoints waits until the chart has more points than so many, and returns their number.
+func (p *tab) awaitPoints(than int) int {
 	p.t.Helper()
-	p.await(`$(%s).points.length > %s`, chart+" polyline", than)
-	return eval[int](p, `$(%s).points.length`, chart+" polyline")
+	p.await(`$("#chart polyline").points.length > %s`, than)
+	return eval[int](p, `$("#chart polyline").points.length`)
 }
 
 func (p *tab) allowClipboard() {

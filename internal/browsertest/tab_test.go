@@ -82,7 +82,7 @@ func (p *tab) record(event any) {
 		}
 	case *network.EventWebSocketFrameReceived:
 		var object apptest.Object
-		if json.Unmarshal([]byte(e.Response.PayloadData), &object) == nil {
+		if json.Unmarshal(e.Response.PayloadData, &object) == nil {
 			p.events = append(p.events, object)
 		}
 	}
