@@ -241,8 +241,9 @@ func (s scene) isGraphic(b *background) bool {
 func (s scene) withSides(b *background) *background {
 	var darker, lighter float64
 	for p := range s.all {
-		darker += larger(p.colour.darkerBy(b.colour)-1.5*b.noise, 0)
-		lighter += larger(b.colour.darkerBy(p.colour)-1.5*b.noise, 0)
+		red, green, blue := p.colour[0]-b.colour[0], p.colour[1]-b.colour[1], p.colour[2]-b.colour[2]
+		darker += larger(-min(red, green, blue)-1.5*b.noise, 0)
+		lighter += larger(max(red, green, blue)-1.5*b.noise, 0)
 	}
 	b.look = Light
 	if darker > lighter || darker == lighter && b.colour.grey() > 0.5 {

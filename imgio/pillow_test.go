@@ -21,6 +21,9 @@ func pythonWithPillow(t *testing.T) string {
 			return python
 		}
 	}
+	if os.Getenv("BARYLAB_TEST_STRICT") == "1" {
+		t.Fatal("python3 with Pillow and NumPy is missing")
+	}
 	t.Skip("needs python3 with Pillow and NumPy")
 	return ""
 }

@@ -31,11 +31,6 @@ var white = colour{1, 1, 1}
 
 func (c colour) grey() float64 { return luma(c[0], c[1], c[2]) }
 
-// darkerBy is the most that any channel lies below the other colour's, or 0.
-func (c colour) darkerBy(other colour) float64 {
-	return larger(larger(larger(0, other[0]-c[0]), other[1]-c[1]), other[2]-c[2])
-}
-
 // distance is the largest difference in any channel, so that yellow is as far from white as black is.
 func (c colour) distance(other colour) float64 {
 	return larger(larger(math.Abs(c[0]-other[0]), math.Abs(c[1]-other[1])), math.Abs(c[2]-other[2]))
@@ -57,7 +52,8 @@ func newSurvey(r *raster) survey {
 	if r.channels == 1 {
 		planes[1], planes[2] = planes[0], planes[0]
 	}
-	at := func(x int) colour { return colour{planes[0][x], planes[1][x], planes[2][x]} }
+	red, green, blue := planes[0], planes[1], planes[2]
+	grey := func(x int) float64 { return luma(red[x], green[x], blue[x]) }
 	for j, y := range s.ys {
 		for c := range r.channels {
 			r.read(y, c, planes[c])
@@ -68,8 +64,8 @@ func newSurvey(r *raster) survey {
 		row := all[j*len(s.xs):][:len(s.xs)]
 		for i, x := range s.xs {
 			p := &row[i]
-			p.colour, p.alpha = at(x), planes[alphaChannel][x]
-			left, right := float32(p.colour.grey()-at(max(x-1, 0)).grey()), float32(p.colour.grey()-at(min(x+1, r.width-1)).grey())
+			p.colour[0], p.colour[1], p.colour[2], p.alpha = red[x], green[x], blue[x], planes[alphaChannel][x]
+			left, right := float32(grey(x)-grey(max(x-1, 0))), float32(grey(x)-grey(min(x+1, r.width-1)))
 			p.step = max(left, -left, right, -right)
 			if left*right > 0 {
 				p.bump = min(max(left, -left), max(right, -right))
