@@ -145,8 +145,9 @@ function levelMarks(points, axis, { em, left, right, top, bottom, x }) {
   const sides = firsts.map(({ width, height }) => Math.max(width, height));
   return firsts.map((point, i) => {
     const [from, to] = [edges[i], edges[i + 1] ?? right];
-    const names = sides[i] === sides[i - 1] ? [`η ${significant(point.eta, 2)}`] : [`${sides[i]} px`, `${sides[i]}`];
-    const name = names.find((text) => (0.62 * text.length + 0.5) * em < to - from);
+    const sizes = sides[i] === sides.at(-1) ? [`${sides[i]} px`, `${sides[i]}`] : [`${sides[i]}`];
+    const names = sides[i] === sides[i - 1] ? [`η ${significant(point.eta, 2)}`] : sizes;
+    const name = names.find((text) => (0.62 * text.replace(" ", "").length + 0.5) * em < to - from);
     return svg("g", { class: "level" }, [
       ...(i > 0 ? [svg("line", { x1: from, x2: from, y1: top - 1.2 * em, y2: bottom })] : []),
       ...(name ? [label(name, (from + to) / 2, top - 0.5 * em, "middle")] : []),
