@@ -59,7 +59,7 @@ func BenchmarkLoad(b *testing.B) {
 
 	idle := settledGoroutines(app, 0)
 	l.wave(2, 0)
-	leaked := settledGoroutines(app, idle) - idle
+	leaked := max(0, settledGoroutines(app, idle)-idle) // a scrape has one of its own at times
 	held := app.Metric("barylab_memory_reserved_bytes")
 	l.wave(4, loadKills)
 	for _, task := range l.tasks() {
@@ -78,7 +78,8 @@ func BenchmarkLoad(b *testing.B) {
 	b.ReportMetric(milliseconds(percentile(l.latencies, 50)), "ms-share-p50")
 	b.ReportMetric(milliseconds(p95), "ms-share-p95")
 	if l.resident > loadBudget || held > 0 || leaked > 0 || p95 > sharePageTarget {
-		b.Errorf("%.0f MiB resident at most; %g bytes and %g goroutines left over; share pages take %v at p95", l.resident/(1<<20), held, leaked, p95)
+		b.Errorf("%.0f MiB resident at most; %g bytes and %g goroutines left over; share pages take %v at p50 and %v at p95",
+			l.resident/(1<<20), held, leaked, percentile(l.latencies, 50), p95)
 	}
 	compareWithTenTimesTheRuns(b, app, l.tasks())
 }

@@ -45,8 +45,7 @@ func BenchmarkUploadToPicture(b *testing.B) {
 }
 
 // BenchmarkFleet has one and then two single-core workers empty a queue on
-// PostgreSQL. Runs of 8 px take next to no solving, and so show what the queue
-// and the database can carry.
+// PostgreSQL. Runs of 8 px take next to no solving, and so show what every run costs.
 func BenchmarkFleet(b *testing.B) {
 	server := apptest.StartPostgres(b)
 	for _, c := range []struct {
