@@ -59,7 +59,7 @@ func (c Comparison) charts() []chart.Chart {
 	if len(c.Lower) > 1 {
 		ratio.Title += ": min, median, max"
 	}
-	cost := panel("Cost of the rounded plan", "px²"+averaged)
+	cost := panel("Cost", "cost of X, px²"+averaged)
 
 	for i, at := range c.Etas {
 		line := func(name string, y []float64, dashed bool) chart.Line {
@@ -114,7 +114,7 @@ func (r *Results) timingChart(title, unit string, value func(Timing) float64) ch
 func (r *Results) Describe(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "After the last iteration, sinkhorn / accelerated (means; eta and costs in px²):")
-	fmt.Fprintln(table, "inputs\tn\teta\tdistance\tratio: min, median, max\trounded cost\tcost once converged\toptimum")
+	fmt.Fprintln(table, "inputs\tn\teta\tdistance\tratio: min, median, max\tcost\tcost once converged\toptimum")
 	for _, c := range r.Synthetic {
 		c.describe(table, "random")
 	}

@@ -29,7 +29,7 @@ type Contenders struct {
 // Traces is the course of one algorithm. Each table has a row for each triple and a column for each iteration.
 type Traces struct {
 	Distance [][]float64 `json:"distance"` // to the polytope: the marginal error
-	Cost     [][]float64 `json:"cost"`     // of the plan once it is rounded onto the polytope
+	Cost     [][]float64 `json:"cost"`     // ⟨C, X⟩, which can lie below the optimum while X is off the polytope
 }
 
 // Timing is the medians, over random triples, of what one algorithm needs to reach the default tolerance from β = 0
@@ -81,7 +81,7 @@ func (c *Comparison) add(ctx context.Context, p barycenter.Problem, dense bool, 
 	return nil
 }
 
-// add solves afresh for each number of iterations, since only a finished solve can be rounded.
+// add solves afresh for each number of iterations, since only a finished solve tells its cost.
 func (t *Traces) add(ctx context.Context, p barycenter.Problem, s barycenter.Settings, iterations int) error {
 	var distance, cost []float64
 	for s.MaxIterations = 1; s.MaxIterations <= iterations; s.MaxIterations++ {
@@ -89,7 +89,7 @@ func (t *Traces) add(ctx context.Context, p barycenter.Problem, s barycenter.Set
 		if err != nil {
 			return err
 		}
-		distance, cost = append(distance, solved.MarginalError), append(cost, solved.Cost().Upper)
+		distance, cost = append(distance, solved.MarginalError), append(cost, solved.Cost().Plan)
 	}
 	t.Distance, t.Cost = append(t.Distance, distance), append(t.Cost, cost)
 	return nil

@@ -116,7 +116,8 @@ func TestASmallPlanMeasuresAndDrawsEverything(t *testing.T) {
 	}
 }
 
-// wantConsistent holds the measurements against each other: no plan beats the optimum, which is tightly bracketed.
+// wantConsistent holds the measurements against each other: the optimum is tightly bracketed, entropy adds to it, and
+// an iterate's cost is as near its limit as moving its misplaced mass across the canvas allows.
 func wantConsistent(t *testing.T, c Comparison) {
 	t.Helper()
 	for i, lower := range c.Lower {
@@ -128,8 +129,9 @@ func wantConsistent(t *testing.T, c Comparison) {
 				t.Errorf("n = %d, eta %g: entropy lowered the cost to %v from %v", c.Pixels, at.Eta, at.Converged[i], c.Upper[i])
 			}
 			for _, traces := range []Traces{at.Sinkhorn, at.Accelerated} {
-				if d := traces.Distance[i]; len(d) != 4 || d[3] >= d[0] || slices.Min(traces.Cost[i]) < lower {
-					t.Errorf("n = %d, eta %g: distances %v and costs %v above %v", c.Pixels, at.Eta, d, traces.Cost[i], lower)
+				d, cost := traces.Distance[i], traces.Cost[i]
+				if len(d) != 4 || d[3] >= d[0] || !(math.Abs(cost[3]-at.Converged[i]) <= d[3]*float64(c.Pixels)/8) {
+					t.Errorf("n = %d, eta %g: distances %v, and costs %v heading for %v", c.Pixels, at.Eta, d, cost, at.Converged[i])
 				}
 			}
 		}
