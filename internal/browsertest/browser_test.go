@@ -37,6 +37,8 @@ func sharedBrowser(t testing.TB) context.Context {
 		options := append(chromedp.DefaultExecAllocatorOptions[:],
 			chromedp.ExecPath(path), chromedp.DisableGPU,
 			chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+			// Each window would load the address bar's pop-ups, which costs more than most tests do.
+			chromedp.Flag("disable-features", "Translate,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup"),
 			chromedp.Flag("no-sandbox", os.Geteuid() == 0), // Chromium refuses to run as root in its sandbox
 		)
 		allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
