@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -57,9 +58,9 @@ func BenchmarkLoad(b *testing.B) {
 	check(b, json.Unmarshal(app.Want(http.StatusOK, http.MethodPost, "/api/v1/masses", l.forms[1]).Body, &masses))
 	l.preview = masses.Preview
 
-	idle := settledGoroutines(app, 0)
+	idle := settledGoroutines(app)
 	l.wave(2, 0)
-	leaked := max(0, settledGoroutines(app, idle)-idle) // a scrape has one of its own at times
+	leaked := settledGoroutines(app) - idle
 	held := app.Metric("barylab_memory_reserved_bytes")
 	l.wave(4, loadKills)
 	for _, task := range l.tasks() {
@@ -101,12 +102,12 @@ func (l *load) wave(runsEach, kills int) {
 
 	measureAt := func(accepted int) {
 		for len(l.tasks()) < before+accepted {
-			if !sleep(ctx, 10*time.Millisecond) {
+			l.sockets = max(l.sockets, l.app.Metric("barylab_websockets"))
+			if !sleep(ctx, 100*time.Millisecond) {
 				l.b.Fatalf("only %d runs were accepted in %v", len(l.tasks())-before, loadTimeout)
 			}
 		}
 		l.reserved = max(l.reserved, l.app.Metric("barylab_memory_reserved_peak_bytes"))
-		l.sockets = max(l.sockets, l.app.Metric("barylab_websockets"))
 		l.resident = max(l.resident, peakResident(l.b, l.app))
 	}
 	for kill := 1; kill <= kills; kill++ {
@@ -171,9 +172,9 @@ func (l *load) upload(ctx context.Context, client, runs int) {
 
 // watch keeps one websocket open, on a recent run or for previews. A stalled one never reads.
 func (l *load) watch(ctx context.Context, stalled, previews bool) {
-	for sleep(ctx, rand.N(200*time.Millisecond)) {
+	for sleep(ctx, rand.N(100*time.Millisecond)) {
 		tasks := l.tasks()
-		path := tasks[len(tasks)-1-rand.N(min(len(tasks), loadQueueLimit))].Path + "/events"
+		path := tasks[len(tasks)-1-rand.N(min(len(tasks), 10))].Path + "/events"
 		if previews {
 			path = "/api/v1/preview"
 		}
@@ -224,17 +225,21 @@ func (l *load) readSharePages(ctx context.Context) {
 	}
 }
 
-// settledGoroutines returns the fewest goroutines seen in some seconds, or as soon as they are enough.
-func settledGoroutines(app *apptest.App, enough float64) float64 {
-	patience := 15 * time.Second
-	if enough == 0 {
-		patience = time.Second
+// settledGoroutines returns the app's count of goroutines once it has been the same for three
+// seconds: River starts its own over a second or two. Each count is a median, since a scrape has some too.
+func settledGoroutines(app *apptest.App) (count float64) {
+	for same, tries := 0, 0; same < 3 && tries < 30; tries++ {
+		counts := make([]float64, 21)
+		for i := range counts {
+			time.Sleep(50 * time.Millisecond)
+			counts[i] = app.Metric("go_goroutines")
+		}
+		slices.Sort(counts)
+		if same++; counts[len(counts)/2] != count {
+			count, same = counts[len(counts)/2], 1
+		}
 	}
-	fewest := app.Metric("go_goroutines")
-	for start := time.Now(); fewest > enough && time.Since(start) < patience; time.Sleep(20 * time.Millisecond) {
-		fewest = min(fewest, app.Metric("go_goroutines"))
-	}
-	return fewest
+	return count
 }
 
 // peakResident is the most memory that the app's process has had, in bytes.
