@@ -41,8 +41,9 @@ func For(threads, n int, task Task) {
 const (
 	maxThreads = 64
 	spinTime   = 150 * time.Microsecond
-	// open is the bit of team.state that admits helpers. The bits below it count the helpers inside.
-	open = 1 << 16
+	patience   = 50 * time.Microsecond
+	// These bits of team.state admit helpers, and say that the caller sleeps. The bits below count the helpers inside.
+	open, waiting = 1 << 17, 1 << 16
 )
 
 // share is the part of a loop that one worker starts on. A worker gets the same part of each loop, so its data stays in
@@ -66,11 +67,12 @@ type team struct {
 	failure atomic.Pointer[any]
 	round   atomic.Uint64
 	state   atomic.Int32
+	done    chan struct{}
 	_       [64]byte
 	shares  [maxThreads]share
 }
 
-var crew team
+var crew = team{done: make(chan struct{}, 1)}
 
 func (t *team) run(threads, n int, task Task) {
 	for len(t.helpers) < threads-1 {
@@ -91,15 +93,24 @@ func (t *team) run(threads, n int, task Task) {
 		}
 	}
 	t.work(0)
-	t.state.Add(-open)
-	for spins := 1; t.state.Load() != 0; spins++ {
-		if spins%4096 == 0 {
-			runtime.Gosched()
-		}
-	}
+	t.finish()
 	t.task = nil
 	if failure := t.failure.Swap(nil); failure != nil {
 		panic(*failure)
+	}
+}
+
+// finish closes the loop and waits for the helpers inside. It soon stops spinning: on a busy machine a helper may be
+// waiting for this very core.
+func (t *team) finish() {
+	t.state.Add(-open)
+	for start := time.Now(); t.state.Load() != 0; {
+		if time.Since(start) > patience {
+			if t.state.Add(waiting) != waiting {
+				<-t.done
+			}
+			return
+		}
 	}
 }
 
@@ -125,7 +136,9 @@ func (t *team) help(h *helper, worker int, seen uint64) {
 			if worker < t.threads {
 				t.work(worker)
 			}
-			t.state.Add(-1)
+			if t.state.Add(-1) == waiting {
+				t.done <- struct{}{}
+			}
 		}
 	}
 }
