@@ -47,7 +47,7 @@ func Memory(width, height, images int, s Settings) (int64, error) {
 		return 0, err
 	}
 	// For each pixel of each image: the supports of all levels, the solver's vectors and Anderson's history.
-	const perPixel = 180
+	const perPixel = 170
 	_, x, y := fullLevel(width, height, s.Eta)
 	lattice, m := latticeOver(x, y, s.Eta, 1), int64(images)
 	net := 8 * ((m+1)*int64(max(lattice.nodes(), leastNetNodes)) + int64(height)*int64(lattice.x.N))

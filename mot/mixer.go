@@ -31,7 +31,7 @@ type mixer struct {
 
 const (
 	// Short vectors keep more changes: they cost little there, and such problems need more iterations.
-	mostMemory, leastMemory, shortVector = 20, 10, 1 << 15
+	mostMemory, leastMemory, shortVector = 20, 8, 1 << 15
 	// A change is left out if less than this share of it is new.
 	leastNovelty = 1e-7
 	// The mixer slides, by a factor of growth, if a move leaves this share of the slope along it.

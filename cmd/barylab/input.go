@@ -29,20 +29,18 @@ func loadJob(ctx context.Context, t terminal, paths []string, settings run.Setti
 	if err != nil {
 		return nil, err
 	}
-	paceCollector(max(memory, spec.SolveMemory()))
+	need := max(memory, spec.SolveMemory())
+	preferHugePages(need)
+	paceCollector(need)
 	return run.Load(ctx, files, settings, run.CommandEntries)
 }
 
-// paceCollector suits the garbage collector to a job that needs so many bytes, unless the user has. A small job is
-// hardly interrupted. A large one's heap is a few arrays with no pointers, so collecting often costs next to nothing and
-// keeps the peak near what is in use.
+// paceCollector lets about 32 MiB of garbage pile up beside a job that needs so many bytes, unless the user has set a pace.
+// A small job is then hardly interrupted. A large one's heap is a few arrays with no pointers, so collecting often costs
+// next to nothing and keeps the peak near what is in use.
 func paceCollector(need int64) {
-	switch {
-	case os.Getenv("GOGC") != "":
-	case need < 32<<20:
-		debug.SetGCPercent(400)
-	default:
-		debug.SetGCPercent(10)
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(int(min(max(100*(32<<20)/need, 10), 800)))
 	}
 }
 
