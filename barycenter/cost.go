@@ -21,7 +21,8 @@ func (r *Result) Cost() mot.Cost {
 	f := newFactored(p.level)
 	cost := mot.Cost{Plan: f.meanCost(f.marginalsOf(p.beta))}
 	cost.Upper = f.upperBound(p.beta)
-	cost.Lower = p.lowerBound(math.Abs(cost.Upper-cost.Plan) + p.eta)
+	// The bounds are about that far apart in any case, so a tenth more, or a thousandth of the cost, is no loss.
+	cost.Lower = p.lowerBound(max((math.Abs(cost.Upper-cost.Plan)+p.eta)/10, cost.Upper/1000))
 	return cost
 }
 

@@ -43,7 +43,7 @@ func TestAwayFromTheEdgesPictureIsDensityAndHasNoMoire(t *testing.T) {
 }
 
 func TestSinglePixelsGiveAGaussianAtTheirMean(t *testing.T) {
-	p := Problem{Weights: []float64{2, 2, 3}}
+	p := Problem{Weights: []float64{2, 2.25, 2.75}}
 	var mean point
 	for k, at := range []point{{3, 50}, {58, 4}, {25, 40}} {
 		p.Masses, mean = append(p.Masses, grid.New(61, 63)), mean.plus(p.Weights[k]/7, at)

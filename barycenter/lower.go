@@ -9,7 +9,7 @@ import (
 )
 
 // lowerBound turns the potentials into a feasible point of the linear program's dual, and returns its value. It gives
-// away a small part of slack, the gap that the bounds have in any case, to save time.
+// away up to slack, to save time.
 //
 // From f_k = ηβ_k, with y on a net of spacing s over the atoms' range, it sets for each k in turn, once,
 //
@@ -72,7 +72,7 @@ func newNet(l *level, slack float64) *net {
 	}
 	n := &net{level: l, stride: l.height | 1}
 	most := max(l.lattice().nodes(), leastNetNodes)
-	for step := min(math.Sqrt(0.4*slack), 1); n.nodes() == 0 || n.nodes() > most; step *= 1.1 {
+	for step := min(2*math.Sqrt(slack), 1); n.nodes() == 0 || n.nodes() > most; step *= 1.1 {
 		n.plane = plane{over(x, step), over(y, step)}
 	}
 	for range l.images {

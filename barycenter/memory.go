@@ -37,7 +37,7 @@ func checkCanvas(width, height int, eta float64) error {
 }
 
 // Memory returns the most bytes that Solve or Result.Cost holds at a time for so many images on a canvas, besides the
-// masses themselves and a dense tensor, which takes 8 bytes an entry. Past a limit it returns a *LimitError.
+// masses themselves and a dense tensor, which takes up to 16 bytes an entry. Past a limit it returns a *LimitError.
 func Memory(width, height, images int, s Settings) (int64, error) {
 	s, err := s.withDefaults()
 	if err == nil {

@@ -38,8 +38,10 @@ func (b *bench) targets() {
 	row("new weights at 64 px, one core", show(rate), "", fmt.Sprintf("%.0f a second", 1/rate.Seconds()), "≥ 20", met(rate <= time.Second/20))
 	atMost("lettering, 256 px", lettering.String(), "shapes", lettering.time, shapes.time, 2, 0, math.Inf(1))
 	atMost("isolated pixels, 128 px, worst of ten", show(dots), "shapes", dots, small.time, 10, 0, math.Inf(1))
-	ten, three := sweeps(b.shapes(256).masses())
-	atMost("a sweep of ten images, 256 px", show(ten), "three", ten, three, 4, 0, math.Inf(1))
+	for _, size := range []int{128, 256} {
+		ten, three := sweeps(b.shapes(size).masses())
+		atMost(fmt.Sprintf("a sweep of ten images, %d px", size), show(ten), "three", ten, three, 4, 0, math.Inf(1))
+	}
 	for _, algorithm := range []string{"sinkhorn", "accelerated"} {
 		const limit = 2 * time.Minute
 		o := b.solve("barylab", 1, b.shapes(256), "--algorithm", algorithm)

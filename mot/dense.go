@@ -18,7 +18,8 @@ type Tensor struct {
 // Dense is the Oracle for a cost tensor that is written out. It sums in the log domain, so small η is safe.
 //
 // It reads the tensor as a matrix, with the leading axes as rows and the others as columns. One pass that sums each row
-// serves all the leading axes, and one that sums each column serves the rest, so a Sinkhorn step takes one pass.
+// serves all the leading axes, and one that sums each column serves the rest, so a Sinkhorn step takes one pass. Up to
+// 2²⁵ entries it also keeps their exponentials, in as much memory again.
 type Dense struct {
 	cost       Tensor
 	eta        float64
@@ -33,6 +34,7 @@ type Dense struct {
 	scratch        [][]float64 // a row for each worker
 	sumRows        par.Task
 	sumCols        par.Task
+	cache          *kernel // nil for a tensor too large to hold twice
 }
 
 // side is the rows or the columns of the matrix, whose lines run over the axes from first up to end.
@@ -73,6 +75,9 @@ func NewDense(cost Tensor, eta float64, threads int) (*Dense, error) {
 	_, d.partials = vectors(slices.Repeat([]int{width}, strips))
 	_, d.scratch = vectors(slices.Repeat([]int{width}, d.threads))
 	d.sumRows, d.sumCols = d.sumRowsOfStrip, d.sumColsOfStrip
+	if len(cost.Values) <= mostCached {
+		d.cache = newKernel(d)
+	}
 	return d, nil
 }
 
@@ -91,9 +96,14 @@ func (d *Dense) LogSums(k int, dst []float64) {
 	own, other := d.sides(k)
 	if !own.known {
 		other.expand(d.beta, -1)
-		if own == &d.rows {
+		switch {
+		case d.cache != nil && !d.hard && d.cache.sum(own):
+		case own == &d.rows:
 			par.For(d.threads, len(d.tops), d.sumRows)
-		} else {
+			if d.cache != nil {
+				d.cache.filled()
+			}
+		default:
 			par.For(d.threads, len(d.tops), d.sumCols)
 			d.joinStrips()
 		}
@@ -106,6 +116,10 @@ func (d *Dense) LogSums(k int, dst []float64) {
 	for _, n := range d.cost.Shape[k+1 : own.end] {
 		run *= n
 	}
+	if run == 1 {
+		d.foldRows(dst, terms)
+		return
+	}
 	step := run * len(dst)
 	for i := range dst {
 		top, sum := math.Inf(-1), 0.0
@@ -116,6 +130,26 @@ func (d *Dense) LogSums(k int, dst []float64) {
 			sum += vec.Exp(terms[at:at+run], terms[at:], -top)
 		}
 		dst[i] = d.logOf(top, sum)
+	}
+}
+
+// foldRows sets dst to the log-sum-exp of the rows of terms, which are as long as dst, and overwrites them.
+func (d *Dense) foldRows(dst, terms []float64) {
+	sum := terms[:len(dst)]
+	copy(dst, sum)
+	for row := terms; len(row) > 0; row = row[len(dst):] {
+		vec.Raise(dst, 1, row, 0)
+	}
+	for at := 0; at < len(terms); at += len(dst) {
+		row := terms[at : at+len(dst)]
+		vec.Axpy(row, -1, dst, row)
+		vec.Exp(row, row, 0)
+		if at > 0 {
+			vec.Axpy(sum, 1, row, sum)
+		}
+	}
+	for i := range dst {
+		dst[i] = d.logOf(dst[i], sum[i])
 	}
 }
 
@@ -168,8 +202,11 @@ func (d *Dense) sumRowsOfStrip(worker, s int) {
 	terms := d.scratch[worker]
 	for i, end := d.strip(s); i < end; i++ {
 		vec.Axpy(terms, -1/d.eta, d.row(d.cost.Values, i), d.cols.offsets)
-		top := vec.Max(terms)
-		d.rows.sums[i] = d.logOf(top, vec.Exp(terms, terms, -top))
+		top, powers := vec.Max(terms), terms
+		if d.cache != nil {
+			d.cache.tops[i], powers = top, d.row(d.cache.values, i)
+		}
+		d.rows.sums[i] = d.logOf(top, vec.Exp(powers, terms, -top))
 	}
 }
 

@@ -127,7 +127,8 @@ func TestDenseSumsEqualTheirDefinition(t *testing.T) {
 		}
 		for range 6 {
 			changed, k := p.rng.IntN(len(beta)), p.rng.IntN(len(beta))
-			beta[changed] = p.potentials(3)[changed]
+			size := []float64{3, 3, 500}[p.rng.IntN(3)] // the last is too far for the cached exponentials
+			beta[changed] = p.potentials(size)[changed]
 			d.Set(changed, beta[changed])
 			got, sums := make([]float64, len(beta[k])), make([]float64, len(beta[k]))
 			d.LogSums(k, got)
@@ -136,11 +137,11 @@ func TestDenseSumsEqualTheirDefinition(t *testing.T) {
 				for l, j := range index {
 					power += beta[l][j]
 				}
-				sums[index[k]] += math.Exp(power)
+				sums[index[k]] += math.Exp(power - got[index[k]])
 			})
 			for i, sum := range sums {
-				if !(math.Abs(got[i]-math.Log(sum)) <= 1e-11) {
-					t.Fatalf("sum %d of axis %d is %v, want %v", i, k, got[i], math.Log(sum))
+				if !(math.Abs(math.Log(sum)) <= 1e-11) {
+					t.Fatalf("sum %d of axis %d is %v, want %v", i, k, got[i], got[i]+math.Log(sum))
 				}
 			}
 		}
