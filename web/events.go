@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"time"
 
 	"github.com/barylab/barylab/internal/feed"
 	"github.com/barylab/barylab/internal/store"
@@ -37,17 +38,11 @@ func (c collection) stream(w http.ResponseWriter, r *http.Request) error {
 
 // relay passes events on until the task has finished, and returns it as it then is.
 func (s *server) relay(ctx context.Context, viewer *feed.Viewer, k socket) (*store.Task, error) {
-	for position := 0; ; {
-		waiting, cancel := context.WithTimeout(ctx, s.patience.ping)
-		update, err := viewer.Next(waiting)
-		cancel()
-		if errors.Is(err, context.DeadlineExceeded) {
-			// Scripts cannot see pings, and a long queue should not look like a dead line.
-			if err := sendPosition(k, position); err != nil {
-				return nil, err
-			}
-			continue
-		} else if err != nil {
+	var position int
+	var told time.Time
+	for {
+		update, err := viewer.Next(ctx) // while the task is queued, at least every few seconds
+		if err != nil {
 			return nil, err
 		}
 
@@ -64,8 +59,9 @@ func (s *server) relay(ctx context.Context, viewer *feed.Viewer, k socket) (*sto
 		if update.Task.Status.Finished() {
 			return update.Task, nil
 		}
-		if update.Task.Position != position {
-			position = update.Task.Position
+		// Scripts cannot see pings, and a long queue should not look like a dead line.
+		if update.Task.Position != position || time.Since(told) >= s.patience.ping {
+			position, told = update.Task.Position, time.Now()
 			if err := sendPosition(k, position); err != nil {
 				return nil, err
 			}

@@ -112,7 +112,7 @@ func TestAViewerThatDoesNotReadDelaysNobodyAndIsDropped(t *testing.T) {
 }
 
 func TestSocketsArePingedAndMustAnswer(t *testing.T) {
-	app := newTestServer(t, func(s *testSetup) { s.patience.ping = 20 * time.Millisecond })
+	app := newTestServer(t, func(s *testSetup) { s.patience.ping = 250 * time.Millisecond })
 	path, _ := app.held()
 	pings := 0
 	mute := app.Dial(path + "/events")
@@ -123,10 +123,10 @@ func TestSocketsArePingedAndMustAnswer(t *testing.T) {
 }
 
 func TestAWaitingViewerKeepsHearingItsPlace(t *testing.T) {
-	app := newTestServer(t, func(s *testSetup) { s.patience.ping = 300 * time.Millisecond })
+	app := newTestServer(t, func(s *testSetup) { s.patience.ping = 500 * time.Millisecond })
 	app.occupy()
 	viewer := app.Dial(app.Submit(apptest.Quick()).Path + "/events")
-	for range 6 { // past the time in which a socket that sent no pongs is closed
+	for range 5 { // past the time in which a socket that sent no pongs is closed
 		viewer.Until("queued")
 	}
 }

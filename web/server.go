@@ -180,6 +180,11 @@ type slots chan struct{}
 
 func (s slots) acquire(ctx context.Context) error {
 	select {
+	case s <- struct{}{}: // a free slot is taken even if the time to wait for one is up
+		return nil
+	default:
+	}
+	select {
 	case s <- struct{}{}:
 		return nil
 	case <-ctx.Done():

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"mime/multipart"
+	"net"
 	"net/http"
 	"strconv"
 	"strings"
@@ -270,12 +271,15 @@ func (s *Socket) Until(eventType string) []Object {
 	}
 }
 
-// CloseCode reads to the end of the stream and returns the code that it closed with.
+// CloseCode reads to the end of the stream and returns the code that it closed with, or 0 if it stays open.
 func (s *Socket) CloseCode() int {
 	for {
 		if _, err := s.TryNext(); err != nil {
 			if closed, ok := errors.AsType[*websocket.CloseError](err); ok {
 				return closed.Code
+			}
+			if late, ok := errors.AsType[net.Error](err); ok && late.Timeout() {
+				return 0
 			}
 			return websocket.CloseAbnormalClosure
 		}
