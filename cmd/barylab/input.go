@@ -8,7 +8,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"runtime/debug"
 	"slices"
 
 	"github.com/barylab/barylab/imgio"
@@ -29,19 +28,8 @@ func loadJob(ctx context.Context, t terminal, paths []string, settings run.Setti
 	if err != nil {
 		return nil, err
 	}
-	need := max(memory, spec.SolveMemory())
-	preferHugePages(need)
-	paceCollector(need)
+	prepareHeap(max(memory, spec.SolveMemory()))
 	return run.Load(ctx, files, settings, run.CommandEntries)
-}
-
-// paceCollector lets about 32 MiB of garbage pile up beside a job that needs so many bytes, unless the user has set a pace.
-// A small job is then hardly interrupted. A large one's heap is a few arrays with no pointers, so collecting often costs
-// next to nothing and keeps the peak near what is in use.
-func paceCollector(need int64) {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(int(min(max(100*(32<<20)/need, 10), 800)))
-	}
 }
 
 func openImages(t terminal, paths []string) (files []imgio.File, closeAll func(), err error) {

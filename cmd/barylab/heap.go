@@ -1,0 +1,23 @@
+package main
+
+import (
+	"os"
+	"runtime/debug"
+)
+
+// prepareHeap suits the heap to a job that needs so many bytes, unless the user has set the collector's pace. A small job
+// is hardly interrupted. A large one's heap is a few arrays with no pointers, so collecting often costs next to nothing
+// and keeps the peak near what is in use.
+func prepareHeap(need int64) {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	const small, slack = 24 << 20, 32 << 20
+	debug.SetGCPercent(-1) // or the block of huge pages would start a collection of its own
+	preferHugePages(need + slack)
+	if need <= small {
+		debug.SetGCPercent(1000)
+	} else {
+		debug.SetGCPercent(int(max(100*slack/need, 10)))
+	}
+}
