@@ -61,7 +61,7 @@ func (s *Solution) WritePNG(w io.Writer, scale, depth int) error {
 	if err != nil {
 		return err
 	}
-	density, looks, weights := plan.Density(scale), s.job.looks(), s.job.Settings.Weights
+	density, looks, weights := plan.Picture(scale), s.job.looks(), s.job.Settings.Weights
 	var picture image.Image
 	if depth == 16 {
 		picture = imgio.Picture16(density, looks, weights)

@@ -144,7 +144,7 @@ func (j *Job) Export(ctx context.Context, w io.Writer, kind ExportKind, o Export
 			unconverged++
 		}
 		settings.Warm = solved
-		pictures[i] = imgio.Picture(solved.Density(spec.exportScale(kind)), looks, weights)
+		pictures[i] = imgio.Picture(solved.Picture(spec.exportScale(kind)), looks, weights)
 		if o.Progress != nil {
 			o.Progress(i+1, len(all))
 		}

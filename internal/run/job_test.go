@@ -180,6 +180,16 @@ func TestThePictureKeepsTheLookAtAnyScaleAndDepth(t *testing.T) {
 	}
 }
 
+func TestAFullCanvasGetsNoDarkFrame(t *testing.T) {
+	full := block(40, 30, image.Rect(0, 0, 40, 30))
+	picture := pictureOf(solve(t, "mass=light", full, full, full), 2, 8)
+	for _, at := range []image.Point{{0, 0}, {40, 0}, {79, 30}, {2, 59}} {
+		if edge, middle := grey(picture, at.X, at.Y), grey(picture, 40, 30); edge < 0.97*middle {
+			t.Errorf("the level at %v is %v, and in the middle %v", at, edge, middle)
+		}
+	}
+}
+
 func TestAnInputLoadsBackAsTheSameMass(t *testing.T) {
 	job := load(t, "size=20", samples("shapes", 50)...)
 	input := file("1.png", written(func(w io.Writer) error { return job.WriteInput(w, 1) }))

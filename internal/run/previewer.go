@@ -80,5 +80,5 @@ func (p *Previewer) Picture(ctx context.Context, weights []float64) ([]byte, err
 		return nil, err
 	}
 	p.last = solved
-	return encodePNG(imgio.Picture(solved.Density(p.job.scaleTo(previewPicture)), p.job.looks(), weights)), nil
+	return encodePNG(imgio.Picture(solved.Picture(p.job.scaleTo(previewPicture)), p.job.looks(), weights)), nil
 }
